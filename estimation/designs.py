@@ -1,0 +1,160 @@
+"""Sampling designs, and the means, totals and ratios that follow from them."""
+
+from dataclasses import dataclass
+from enum import StrEnum
+from typing import Self
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy import sparse
+
+from estimation.arrays import Floats, tally
+from estimation.notices import InputError, Notice
+from estimation.results import Estimate
+from estimation.strata import Strata
+
+PlotValues = ArrayLike | sparse.sparray
+
+
+class DesignKind(StrEnum):
+    SRS = "srs"
+    SYSTEMATIC = "systematic"
+    STRATIFIED = "stratified"
+    POST_STRATIFIED = "post-stratified"
+    TWO_PHASE = "two-phase"
+
+    @property
+    def uses_strata(self) -> bool:
+        return self not in (DesignKind.SRS, DesignKind.SYSTEMATIC)
+
+
+@dataclass(frozen=True)
+class Design:
+    """How the plots were drawn from a region of the given area. Every estimator takes one.
+
+    With stratum shares `W_h`, and the mean `y_h` and variance `s2_h` of `n_h` plot values, the mean is
+    `sum W_h y_h`. Its variance (FAO 2024, equations 4, 6 and 7; Cochran 1977, chapter 12) is
+
+    - simple random, systematic: `s2 / n`
+    - stratified: `sum W_h^2 s2_h / n_h`
+    - post-stratified: `sum (W_h / n + (1 - W_h) / n^2) s2_h`
+    - two-phase, where sizes are first-phase counts `m_h` that sum to `m`:
+      `sum W_h (m_h - 1) / (m - 1) s2_h / n_h + sum W_h (y_h - y)^2 / (m - 1)`
+
+    Plots sample a continuum, so there is no finite population correction.
+
+    >>> strata = Strata.from_names(["a", "a", "b", "b"], {"a": 75, "b": 25})
+    >>> forest = Design(DesignKind.STRATIFIED, strata, area=100).total([1, 1, 0, 1])
+    >>> print(forest.value, forest.se)
+    [87.5] [12.5]
+    """
+
+    kind: DesignKind
+    strata: Strata
+    area: float = 1.0
+
+    def __post_init__(self) -> None:
+        if not 0 < self.area < np.inf:
+            raise InputError(Notice("The total area must be a number above zero."))
+        if self.kind.uses_strata:
+            self._check_strata()
+        elif len(self.strata.names) != 1:
+            raise ValueError(f"The {self.kind} design takes Strata.single().")
+        elif self.plot_count < 2:
+            raise InputError(Notice("An estimate needs at least two plots with usable labels."))
+
+    @classmethod
+    def simple(cls, plot_count: int, area: float = 1.0) -> Self:
+        return cls(DesignKind.SRS, Strata.single(plot_count), area)
+
+    def _check_strata(self) -> None:
+        counts, sizes = self.strata.counts, self.strata.sizes
+        faults = []
+        if (counts == 0).any():
+            faults.append(
+                Notice(
+                    "These strata have an area but no usable plot: %(names)s. "
+                    "Label at least two plots in each, or merge it with a similar stratum.",
+                    names=self.strata.names_where(counts == 0),
+                )
+            )
+        if (counts == 1).any():
+            faults.append(
+                Notice(
+                    "These strata have a single usable plot, which gives no variance: %(names)s. "
+                    "Label another plot in each, or merge it with a similar stratum.",
+                    names=self.strata.names_where(counts == 1),
+                )
+            )
+        if self.kind == DesignKind.TWO_PHASE and (wrong := (sizes % 1 != 0) | (sizes < counts)).any():
+            faults.append(
+                Notice(
+                    "In a two-phase design a stratum's size is its count of first-phase plots: "
+                    "a whole number, no smaller than its labelled plots. Correct: %(names)s.",
+                    names=self.strata.names_where(wrong),
+                )
+            )
+        if faults:
+            raise InputError(*faults)
+
+    @property
+    def plot_count(self) -> int:
+        return len(self.strata.of_plot)
+
+    @property
+    def degrees_of_freedom(self) -> int:
+        return self.plot_count - len(self.strata.names)
+
+    def mean(self, values: PlotValues) -> Estimate:
+        """The region's mean of each column of `values`, which has one row a plot."""
+        means, variances = self._stratum_moments(_as_table(values))
+        weights = self.strata.weights
+        mean = weights @ means
+        variance = self._variance_factors() @ variances
+        if self.kind == DesignKind.TWO_PHASE:
+            variance += weights @ (means - mean) ** 2 / (self.strata.sizes.sum() - 1)
+        return Estimate(mean, variance, self.degrees_of_freedom)
+
+    def total(self, values: PlotValues) -> Estimate:
+        """The mean times the region's area: for plot shares of a class, the area of that class."""
+        return self.mean(values).scaled(self.area)
+
+    def ratio(self, numerators: PlotValues, denominators: PlotValues) -> Estimate:
+        """`R = Y / X` column by column, with the variance of the residual `(y - R x) / X`. NaN where `X` is 0."""
+        y, x = _as_table(numerators), _as_table(denominators)
+        x_mean = self.mean(x).value
+        defined = x_mean != 0
+        divisor = np.where(defined, x_mean, 1.0)
+        ratio = self.mean(y).value / divisor
+        variance = self.mean(y - x.multiply(ratio)).variance / divisor**2
+        return Estimate(np.where(defined, ratio, np.nan), np.where(defined, variance, np.nan), self.degrees_of_freedom)
+
+    def _variance_factors(self) -> Floats:
+        weights, counts, n = self.strata.weights, self.strata.counts, self.plot_count
+        if self.kind == DesignKind.POST_STRATIFIED:
+            return weights / n + (1 - weights) / n**2
+        if self.kind == DesignKind.TWO_PHASE:
+            return weights * (self.strata.sizes - 1) / (self.strata.sizes.sum() - 1) / counts
+        return weights**2 / counts
+
+    def _stratum_moments(self, table: sparse.csr_array) -> tuple[Floats, Floats]:
+        if table.shape[0] != self.plot_count:
+            raise ValueError(f"The design has {self.plot_count} plots, but the values have {table.shape[0]} rows.")
+        entries = table.tocoo()
+        stratum, counts = self.strata.of_plot[entries.row], self.strata.counts[:, None]
+
+        def summed(values: Floats) -> Floats:
+            return tally(stratum, entries.col, values, (len(counts), table.shape[1])).toarray()
+
+        means = summed(entries.data) / counts
+        # Squares are taken about the mean, so that a constant has no variance from rounding.
+        zeros = counts - summed(np.ones(len(stratum)))
+        squares = summed((entries.data - means[stratum, entries.col]) ** 2) + zeros * means**2
+        return means, squares / (counts - 1)
+
+
+def _as_table(values: PlotValues) -> sparse.csr_array:
+    if sparse.issparse(values):
+        return sparse.csr_array(values)
+    dense = np.asarray(values, dtype=float)
+    return sparse.csr_array(dense.reshape(len(dense), -1))

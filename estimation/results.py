@@ -1,0 +1,72 @@
+"""Estimates with their uncertainty, and the flat rows in which they are reported."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
+
+import numpy as np
+from scipy.special import stdtrit
+
+from estimation.arrays import Floats
+from estimation.notices import InputError, Notice
+
+Row = dict[str, str | float | None]
+FIGURES = ("estimate", "se", "ci_low", "ci_high")
+
+
+@dataclass(frozen=True)
+class Estimate:
+    """Several variables estimated together. NaN marks a figure that the sample cannot give."""
+
+    value: Floats
+    variance: Floats
+    degrees_of_freedom: int
+
+    @property
+    def se(self) -> Floats:
+        return np.sqrt(self.variance)
+
+    def scaled(self, factor: float) -> "Estimate":
+        return Estimate(self.value * factor, self.variance * factor**2, self.degrees_of_freedom)
+
+    def interval(self, confidence: float = 0.95) -> tuple[Floats, Floats]:
+        """`value ± t × se`, not clipped to the possible range.
+
+        >>> low, high = Estimate(np.array([10.0]), np.array([4.0]), 9).interval()
+        >>> print(low.round(3), high.round(3))
+        [5.476] [14.524]
+        """
+        if not 0 < confidence < 1:
+            raise InputError(Notice("The confidence level must lie between 0 and 1, such as 0.95."))
+        margin = stdtrit(self.degrees_of_freedom, (1 + confidence) / 2) * self.se
+        return self.value - margin, self.value + margin
+
+    def rows(self, keys: Iterable[Mapping[str, str | None]], confidence: float) -> list[Row]:
+        """One row a variable: its keys, then its figures."""
+        figures = np.column_stack([self.value, self.se, *self.interval(confidence)])
+        cells = np.where(np.isfinite(figures), figures.astype(object), np.array(None)).tolist()
+        return [{**key, **dict(zip(FIGURES, row, strict=True))} for key, row in zip(keys, cells, strict=True)]
+
+
+@dataclass(frozen=True)
+class StratumSummary:
+    """A stratum's area, the plots drawn in it, and how many of them entered the estimate."""
+
+    name: str
+    area: float
+    plots: int
+    used: int
+
+
+@dataclass(frozen=True)
+class Result:
+    """Rows that all have the same columns, and what the reader should know about them."""
+
+    rows: list[Row]
+    warnings: list[Notice]
+    strata: list[StratumSummary] = field(default_factory=list)
+
+
+def with_columns(rows: Iterable[Row], keys: Iterable[str]) -> list[Row]:
+    """Give every row every column, in one order, with None where it does not apply."""
+    blank: Row = dict.fromkeys(("quantity", *keys, *FIGURES))
+    return [blank | row for row in rows]

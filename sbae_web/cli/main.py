@@ -1,0 +1,112 @@
+"""The command line: its arguments, and which function runs each command."""
+
+import argparse
+import codecs
+import importlib
+import io
+import os
+import sys
+from collections.abc import Sequence
+from pathlib import Path
+
+from sbae_web import __version__
+
+DESIGNS = ("stratified", "srs", "systematic", "post-stratified", "two-phase")
+RULES = ("first", "proportion", "majority", "expert", "consensus")
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    arguments = list(sys.argv[1:] if arguments is None else arguments)
+    if arguments[:1] == ["manage"]:
+        # Django reads its own options, --help included.
+        options = argparse.Namespace(run="site:manage", arguments=arguments[1:])
+    else:
+        options = build_parser().parse_args(arguments)
+    for stream in (sys.stdout, sys.stderr):
+        # Redirected output on Windows would otherwise be in a code page that lacks most letters.
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(encoding="utf-8", errors="backslashreplace")
+
+    # Imported late, so that --help is quick and the commands on files never load Django.
+    from estimation.notices import InputError
+
+    module, function = options.run.split(":")
+    try:
+        getattr(importlib.import_module(f"sbae_web.cli.{module}"), function)(options)
+        sys.stdout.flush()
+    except InputError as error:
+        print(f"sbae: {error}", file=sys.stderr)
+        return 1
+    except BrokenPipeError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    except KeyboardInterrupt:
+        return 130
+    return 0
+
+
+def build_parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(prog="sbae", description="Sample-based area estimation.")
+    parser.add_argument("--version", action="version", version=f"sbae {__version__}")
+    commands = parser.add_subparsers(required=True, metavar="COMMAND")
+
+    for name, about in (("demo", "run the site with a simulated project"), ("serve", "run the site")):
+        command = commands.add_parser(name, help=about, description=about)
+        command.add_argument("--port", type=_port, default=8000, help="default: 8000")
+        command.add_argument("--host", default="127.0.0.1", help="address to listen on; default: this computer only")
+        command.set_defaults(run=f"site:{name}")
+
+    about = "class areas, transitions and net change from files of labels"
+    estimate = commands.add_parser("estimate", help=about, description=about)
+    _add_input_options(estimate)
+    estimate.add_argument("--by", metavar="COLUMN", help="also report each value of this column as a domain")
+    estimate.add_argument("--map", metavar="COLUMN", help="map class, to compare with the last label column")
+    estimate.set_defaults(run="analysis:estimate")
+
+    about = "agreement between interpreters from files of labels"
+    agreement = commands.add_parser("agreement", help=about, description=about)
+    _add_input_options(agreement)
+    agreement.set_defaults(run="analysis:agreement")
+
+    commands.add_parser("manage", help="run a Django command, such as: manage changepassword NAME")
+    return parser
+
+
+def _add_input_options(command: argparse.ArgumentParser) -> None:
+    add = command.add_argument
+    add("samples", nargs="+", type=Path, metavar="SAMPLES", help="CSV or XLSX, one row a point and interpretation")
+    add("--labels", nargs="+", required=True, metavar="COLUMN", help="class columns, in time order")
+    for name in ("plot", "point", "stratum", "interpreter", "role"):
+        add(f"--{name}", metavar="COLUMN", help=f"the {name} column, if it has no usual name")
+    add("--plots", type=Path, metavar="FILE", help="plot attributes, joined on the plot id")
+    add("--strata", type=Path, metavar="FILE", help="table of stratum sizes")
+    add("--strata-size", metavar="COLUMN", help="the size column of that table")
+    add("--area", type=float, help="total area; results are in its unit")
+    add("--design", choices=DESIGNS, help="default: stratified with --strata, else srs")
+    add("--rule", choices=RULES, default="first", help="which labels stand in an estimate; default: first")
+    add("--missing", nargs="+", action="extend", default=[], metavar="VALUE", help="labels that are not usable")
+    add("--where", action="append", default=[], type=_condition, metavar="COLUMN=VALUE", help="keep only these rows")
+    add("--confidence", type=float, default=0.95, help="level of the intervals; default: 0.95")
+    add("--encoding", type=_encoding, help="code page of files that are not Unicode, such as cp1251")
+    add("--decimal", choices=(".", ","), metavar="MARK", help="decimal mark, where a file leaves it in doubt")
+    add("--format", choices=("table", "csv", "json"), default="table")
+
+
+def _condition(text: str) -> tuple[str, str]:
+    column, sign, value = text.partition("=")
+    if not (sign and column):
+        raise argparse.ArgumentTypeError("write it as COLUMN=VALUE")
+    return column, value
+
+
+def _port(text: str) -> int:
+    if not (text.isdecimal() and int(text) < 2**16):
+        raise argparse.ArgumentTypeError("a port is a number up to 65535")
+    return int(text)
+
+
+def _encoding(name: str) -> str:
+    try:
+        "a".encode(name)
+    except LookupError:
+        raise argparse.ArgumentTypeError(f"{name} is not a known encoding") from None
+    return codecs.lookup(name).name

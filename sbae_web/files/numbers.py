@@ -1,0 +1,83 @@
+"""Numbers and yes-or-no cells, as they are written around the world."""
+
+import re
+import unicodedata
+
+import numpy as np
+
+from estimation.arrays import Flags, Floats
+from estimation.notices import Notice
+from sbae_web.files.columns import Column
+from sbae_web.files.tables import Table
+from sbae_web.files.text import name_key
+
+PATTERNS = {
+    mark: re.compile(
+        rf"[+-]?(?:(?:[0-9]+|[1-9][0-9]{{0,2}}(?:[ '’{group}][0-9]{{3}})+)(?:[{mark}][0-9]*)?|[{mark}][0-9]+)"
+        r"(?:[eE][+-]?[0-9]{1,2})?"
+    )
+    for mark, group in ((".", ","), (",", "."))
+}
+YES = {"true", "t", "yes", "y", "1", "x", "vrai", "oui", "verdadero", "verdadeiro", "si", "sí", "sim", "wahr", "ja"}
+NO = {"", "false", "f", "no", "n", "0", "na", "faux", "non", "falso", "não", "nao", "falsch", "nein"}
+
+
+def parse_number(text: str, decimal_mark: str) -> float:
+    """NaN unless the text is a number with this decimal mark.
+
+    >>> parse_number("1.234,5", ","), parse_number("1.234,5", ".")
+    (1234.5, nan)
+    """
+    text = unicodedata.normalize("NFKC", text).replace("−", "-").strip()
+    if len(text) > 40 or not PATTERNS[decimal_mark].fullmatch(text):
+        return np.nan
+    return float(re.sub(rf"[^0-9eE+\-{decimal_mark}]", "", text).replace(",", "."))
+
+
+def is_numeric(column: Column) -> bool:
+    return any(not np.isnan(_parsed(column, mark)).any() for mark in PATTERNS)
+
+
+def read_numbers(table: Table, column: Column, *, limit: float = np.inf) -> Floats:
+    """A column's numbers, NaN where blank. One decimal mark must fit them all; `limit` can rule a reading out."""
+    filled = column.holds(str.strip)
+    marks = [table.decimal_mark] if table.decimal_mark and table.decimal_mark_is_certain else list(PATTERNS)
+    readings = {mark: _parsed(column, mark) for mark in marks}
+    failures = {mark: filled & np.isnan(numbers) for mark, numbers in readings.items()}
+    best = min(marks, key=lambda mark: (failures[mark].sum(), (np.abs(readings[mark]) > limit).any()))
+    column.refuse(
+        failures[best],
+        lambda value: Notice("“%(value)s” is not a number written like the others. Use digits only.", value=value),
+    )
+    other = marks[-1]
+    if other != best and not failures[other].any() and not (np.abs(readings[other]) > limit).any():
+        _settle_ambiguity(table, column, np.flatnonzero(filled & (readings[best] != readings[other])).tolist())
+    return readings[best]
+
+
+def _settle_ambiguity(table: Table, column: Column, rows: list[int]) -> None:
+    """`1,234` and `1.234` can each be read two ways. Only where the file suggests a decimal point is that taken."""
+    if table.decimal_mark != ".":
+        column.refuse_rows(
+            rows[:1],
+            lambda row: Notice(
+                "In “%(value)s” the mark could stand for decimals or for thousands. "
+                "Save the numbers without thousands marks, and with two or four decimals.",
+                value=column[row],
+            ),
+        )
+    elif grouped := [row for row in rows if "," in column[row]]:
+        reading = Notice("The comma in “%(value)s” was read as a thousands mark.", value=column[grouped[0]])
+        table.warnings.append(column.fault(grouped[0], reading))
+
+
+def _parsed(column: Column, decimal_mark: str) -> Floats:
+    return np.array([parse_number(value, decimal_mark) for value in column.values])[column.codes]
+
+
+def read_flags(column: Column) -> Flags:
+    column.refuse(
+        column.holds(lambda value: name_key(value) not in YES | NO),
+        lambda value: Notice("“%(value)s” is neither true nor false.", value=value),
+    )
+    return column.holds(lambda value: name_key(value) in YES)
