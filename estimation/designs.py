@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 from enum import StrEnum
-from typing import Self
+from typing import Self, TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -13,7 +13,7 @@ from estimation.notices import InputError, Notice
 from estimation.results import Estimate
 from estimation.strata import Strata
 
-PlotValues = ArrayLike | sparse.sparray
+PlotValues: TypeAlias = ArrayLike | sparse.sparray
 
 
 class DesignKind(StrEnum):

@@ -29,7 +29,7 @@ class Estimate:
         return Estimate(self.value * factor, self.variance * factor**2, self.degrees_of_freedom)
 
     def interval(self, confidence: float = 0.95) -> tuple[Floats, Floats]:
-        """`value ± t × se`, not clipped to the possible range.
+        """`value +/- t se`, not clipped to the possible range.
 
         >>> low, high = Estimate(np.array([10.0]), np.array([4.0]), 9).interval()
         >>> print(low.round(3), high.round(3))

@@ -68,5 +68,5 @@ def compare(labels: Labels, dates: list[int]) -> Comparison | None:
         plots=plots,
         cells=tally(pair_plot, code[earlier] * size + code[later], weight, (len(plots), size * size)),
         label_counts=tally(plot, code, np.ones(len(rows)), (len(plots), size)),
-        mismatches=np.bincount(pair_plot, 2 * (code[earlier] != code[later]) / (readers[earlier] - 1)),
+        mismatches=np.bincount(pair_plot, 2 * (code[earlier] != code[later]) / (readers[earlier] - 1)).astype(float),
     )

@@ -57,7 +57,7 @@ class Column:
         return self.mapped(plain)
 
     def as_names(self, spellings: dict[str, str] | None = None) -> "Column":
-        """Merge spellings of one name into that of `spellings` (by `name_key`), or else the commonest, which is added."""
+        """Merge the spellings of a name into the one in `spellings`, adding the commonest if it has none."""
         self._refuse_spreadsheet_errors()
         spellings = {} if spellings is None else spellings
         counts = np.bincount(self.codes, minlength=len(self.values))

@@ -57,13 +57,16 @@ def gather(
     )
 
 
-def read_labels(tables: Sequence[Table], columns: LabelColumns) -> LabelRows:
-    """Each table, and in it each interpreter and role, is one more interpretation of a plot."""
+def read_labels(tables: Sequence[Table], columns: LabelColumns, unsigned: str = "") -> LabelRows:
+    """Each table, and in it each interpreter and role, is one more interpretation of a plot.
+
+    Labels that name nobody are those of `unsigned`, or else go under the name of their file.
+    """
     warnings: list[Notice] = []
     label_columns = _label_columns(tables, columns.labels)
     classes, codes = _encode(label_columns, columns.missing, warnings)
     plot = _plots(tables, columns.plot, warnings)
-    interpreter = _interpreters(tables, columns.interpreter)
+    interpreter = _interpreters(tables, columns.interpreter, unsigned)
     role = _roles(gather(tables, columns.role, ROLE_NAMES, fill=True), len(plot.codes))
 
     interpretation = combine(plot.codes, plot.origin.file, interpreter.codes, role).astype(np.int32)
@@ -148,12 +151,11 @@ def _plots(tables: Sequence[Table], name: str | None, warnings: list[Notice]) ->
     return stack(Column("#", [str(number + 1) for number in numbers], numbers, table.origin) for table in tables)
 
 
-def _interpreters(tables: Sequence[Table], name: str | None) -> Column:
-    """Labels that name nobody go under the name of their file."""
+def _interpreters(tables: Sequence[Table], name: str | None, unsigned: str) -> Column:
     columns = []
     for table in tables:
         column = table.choose(name, INTERPRETER_NAMES) or table.constant("#", "")
-        columns.append(replace(column, values=[tidy(value) or table.name for value in column.values]))
+        columns.append(replace(column, values=[tidy(value) or unsigned or table.name for value in column.values]))
     return stack(columns).as_names()
 
 

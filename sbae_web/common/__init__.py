@@ -1,0 +1,1 @@
+"""What every app uses: middleware, template filters, form and message helpers."""

@@ -1,0 +1,39 @@
+"""Simulated interpreters, each with a habit of their own."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from estimation.arrays import Ints
+from sbae_web.demo.landscape import CROPLAND, FOREST, GRASSLAND, OTHER, Landscape
+
+CLOUD = 6
+
+
+@dataclass(frozen=True)
+class Habit:
+    """`aim` is how many pixels off a point may be judged. The rest are chances for each plot."""
+
+    name: str
+    aim: float
+    overlooks_change: float = 0
+    confusions: dict[tuple[int, int], float] = field(default_factory=dict)
+
+    def read(self, landscape: Landscape, rows: Ints, columns: Ints, random: np.random.Generator) -> Ints:
+        """The class at each date (first axis) and point, with `CLOUD` where there is one."""
+        slip = np.rint(random.normal(0, self.aim, (2, len(rows)))).astype(int)
+        seen = landscape.uses[:, rows + slip[0], columns + slip[1]]
+        if random.random() < self.overlooks_change:
+            seen[1] = seen[0]
+        for (true, taken_for), chance in self.confusions.items():
+            if random.random() < chance:
+                seen[seen == true] = taken_for
+        return np.where(landscape.clouds[:, rows, columns], CLOUD, seen)
+
+
+HABITS = (
+    Habit("Simulated: careful", aim=0.4, confusions={(GRASSLAND, CROPLAND): 0.02}),
+    Habit("Simulated: hasty", aim=1.5, overlooks_change=0.12, confusions={(CROPLAND, GRASSLAND): 0.08}),
+    Habit("Simulated: sees crops", aim=0.7, confusions={(GRASSLAND, CROPLAND): 0.3}),
+    Habit("Simulated: sees forest", aim=0.7, confusions={(GRASSLAND, FOREST): 0.12, (OTHER, GRASSLAND): 0.2}),
+)

@@ -1,0 +1,140 @@
+"""Builds the demo project, through the same services as the pages."""
+
+import os
+from collections import defaultdict
+
+import numpy as np
+from django.conf import settings
+from django.contrib.auth.hashers import make_password
+from django.core.files.base import ContentFile
+from django.db import transaction
+from pyproj import Transformer
+from rasterio.io import MemoryFile
+from rasterio.transform import Affine
+
+from estimation.arrays import Ints
+from estimation.notices import InputError, Notice, listed
+from sbae_web.accounts.models import User
+from sbae_web.demo.interpreters import CLOUD, HABITS
+from sbae_web.demo.landscape import MARGIN, PIXEL_METRES, REGION, SIDE, STRATA, Landscape, make_landscape
+from sbae_web.demo.painting import paint
+from sbae_web.exchange.plot_import import store_plots
+from sbae_web.home_folder import stored_secret
+from sbae_web.imagery.services import set_geotiff
+from sbae_web.labelling.batches import Reading, store_readings
+from sbae_web.labelling.packing import PointLabels
+from sbae_web.projects.models import Plot, Project, Role
+from sbae_web.projects.services import create_project, set_roles
+from sbae_web.projects.survey import cannot_tell, ipcc_classes, main_legend, parse_dates
+from sbae_web.reports.services import start_estimate
+
+SEED = 2024
+DATES = ("2018", "2024")
+ACCOUNTS = {
+    "interpreter1": Role.INTERPRETER,
+    "interpreter2": Role.INTERPRETER,
+    "expert": Role.EXPERT,
+    "supervisor": Role.SUPERVISOR,
+    "analyst": Role.ANALYST,
+}
+PLOTS_BY_STRATUM = (400, 350, 220, 80, 150)
+SHARE_DONE = 0.78
+# Equal-area, so that counting pixels gives true areas; and in the open Atlantic, so that it is no real place.
+CRS = "+proj=laea +lat_0=-5 +lon_0=-20 +datum=WGS84 +units=m"
+TO_METRES = Affine(PIXEL_METRES, 0, -SIDE * PIXEL_METRES / 2, 0, -PIXEL_METRES, SIDE * PIXEL_METRES / 2)
+
+
+@transaction.atomic
+def ensure_demo() -> str:
+    """Create the demo if it is absent, and give the password of its accounts."""
+    password = os.environ.get("SBAE_DEMO_PASSWORD") or stored_secret(settings.SBAE_HOME / "demo_password", 9)
+    accounts = User.objects.filter(username__in=ACCOUNTS)
+    if not Project.objects.filter(simulated_truth__isnull=False).exists():
+        if accounts.exists():
+            raise InputError(
+                Notice(
+                    "This installation has real accounts with the demo's names (%(names)s). "
+                    "Set SBAE_HOME to another folder for the demo.",
+                    names=listed(accounts),
+                )
+            )
+        _create({name: User.objects.create(username=name) for name in ACCOUNTS})
+    # A new hash would sign everyone out, so it is made only if the password has changed.
+    if not accounts[0].check_password(password):
+        accounts.update(password=make_password(password))
+    return password
+
+
+def _create(users: dict[str, User]) -> None:
+    random = np.random.default_rng(SEED)
+    landscape = make_landscape(random)
+    project = create_project(
+        project=Project(name="Demo: a simulated forest frontier", seed=SEED, simulated_truth=_truth(landscape)),
+        creator=users["supervisor"],
+        dates=parse_dates(" ".join(DATES)),
+        classes=[*ipcc_classes(), cannot_tell()],
+    )
+    for name, role in ACCOUNTS.items():
+        set_roles(project=project, user=users[name], roles=[role])
+    for date, picture in zip(project.dates.all(), paint(landscape, random), strict=True):
+        set_geotiff(
+            date=date, file=_geotiff(picture), name=f"Simulated image, {date.label}", credit="Simulated imagery"
+        )
+    _draw_sample(project, landscape, random)
+    batch = project.batches.create(name="Simulated interpreters", imported_by=users["supervisor"])
+    store_readings(batch=batch, readings=_simulated_readings(project, landscape, random))
+    start_estimate(project=project, user=users["analyst"], design=project.design, dates=list(project.dates.all()))
+
+
+def _truth(landscape: Landscape) -> dict[str, object]:
+    codes = [entry.code for entry in ipcc_classes()]
+    before, after = (uses[REGION].ravel() for uses in landscape.uses)
+    shares = np.bincount(before * len(codes) + after, minlength=len(codes) ** 2) / len(before)
+    rows = shares.reshape(len(codes), -1).tolist()
+    return {
+        "dates": DATES,
+        "shares": {code: dict(zip(codes, row, strict=True)) for code, row in zip(codes, rows, strict=True)},
+    }
+
+
+def _geotiff(picture: Ints) -> ContentFile:
+    layout = {"width": SIDE, "height": SIDE, "count": 3, "dtype": "uint8", "crs": CRS, "transform": TO_METRES}
+    with MemoryFile() as memory:
+        with memory.open(driver="GTiff", tiled=True, compress="deflate", zlevel=1, photometric="RGB", **layout) as file:
+            file.write(picture)
+            file.build_overviews([2, 4, 8])
+        return ContentFile(memory.read(), name="simulated.tif")
+
+
+def _draw_sample(project: Project, landscape: Landscape, random: np.random.Generator) -> None:
+    """A stratified random sample: a random pixel of the stratum, then a random place in that pixel."""
+    to_degrees = Transformer.from_crs(CRS, "EPSG:4326", always_xy=True)
+    plots: list[Plot] = []
+    for position, (name, count) in enumerate(zip(STRATA, PLOTS_BY_STRATUM, strict=True)):
+        pixels = np.argwhere(landscape.strata[REGION] == position) + MARGIN
+        stratum = project.strata.create(name=name, size=len(pixels) * PIXEL_METRES**2 / 10_000)
+        rows, columns = (random.choice(pixels, count) + random.random((count, 2))).T
+        for lon, lat in zip(*to_degrees.transform(*(TO_METRES * (columns, rows))), strict=True):
+            plots.append(Plot(project=project, key=str(len(plots) + 1), lon=lon, lat=lat, stratum=stratum))
+    store_plots(project, plots)
+
+
+def _simulated_readings(project: Project, landscape: Landscape, random: np.random.Generator) -> list[Reading]:
+    """The front of the queue, as the simulated interpreters would have worked through it."""
+    from_degrees = Transformer.from_crs("EPSG:4326", CRS, always_xy=True)
+    legend = main_legend(project).key
+    blocks = [(legend, date.key) for date in project.dates.all()]
+    readers: dict[int, list[int]] = defaultdict(lambda: random.permutation(len(HABITS)).tolist())
+    readings = []
+    for assignment in project.assignments.filter(position__lt=SHARE_DONE).select_related("plot").order_by("position"):
+        habit = HABITS[readers[assignment.plot_id].pop()]
+        ids, lons, lats = zip(*assignment.plot.points(project.layout), strict=True)
+        columns, rows = ~TO_METRES * from_degrees.transform(np.array(lons), np.array(lats))
+        seen = habit.read(landscape, rows.astype(int), columns.astype(int), random)
+        labels = PointLabels(
+            ids, {block: bytes(classes.tolist()) for block, classes in zip(blocks, seen + 1, strict=True)}
+        )
+        readings.append(
+            Reading(assignment.plot_id, habit.name, labels, flagged=bool((seen == CLOUD).all(axis=1).any()))
+        )
+    return readings

@@ -1,0 +1,1 @@
+"""Pages and services that bring other people's files into a project."""

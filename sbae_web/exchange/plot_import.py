@@ -1,0 +1,134 @@
+"""Brings plots and stratum areas into a project, all or nothing."""
+
+from collections.abc import Iterable, Sequence
+
+from django.db import transaction
+
+from estimation.notices import InputError, Notice, listed
+from sbae_web.files.columns import Column
+from sbae_web.files.plots import read_coordinates, read_ids, refuse_long
+from sbae_web.files.strata import read_sizes
+from sbae_web.files.tables import Table
+from sbae_web.files.text import name_key
+from sbae_web.projects.models import Plot, Project, Stratum
+from sbae_web.projects.signals import sample_changed
+
+# About a metre: room for a file that was saved again with fewer decimals.
+SAME_PLACE_DEGREES = 1e-5
+PLOT_FIELDS = ["lon", "lat", "stratum", "attributes", "own_points", "mappable", "in_sample"]
+
+
+@transaction.atomic
+def import_plots(*, project: Project, table: Table, plot: str, lon: str, lat: str, stratum: str = "") -> list[Notice]:
+    """Add new plots and update known ones. Every other column is kept with its plot."""
+    project.lock()
+    refuse_shared_columns([plot, lon, lat, stratum])
+    ids = read_ids(table.column(plot)).refuse_repeats()
+    lons, lats = (values.tolist() for values in read_coordinates(table, table.column(lon), table.column(lat)))
+    strata = strata_named_in(project, table.column(stratum)) if stratum else None
+    others = [column for column in table.columns if column.name not in (plot, lon, lat, stratum)]
+
+    known = {entry.key: entry for entry in project.plots.all()}
+    begun = set(project.plots.filter(claims__isnull=False).values_list("pk", flat=True))
+    plots = [known.get(key) or Plot(project=project, key=key) for key in ids.cells()]
+    ids.refuse_rows(
+        [row for row, entry in enumerate(plots) if entry.pk in begun and has_moved(entry, lons[row], lats[row])],
+        lambda row: Notice("Labelling of plot %(plot)s has begun at another place, so it cannot move.", plot=ids[row]),
+    )
+    for row, entry in enumerate(plots):
+        if entry.pk not in begun or entry.lon is None:
+            entry.lon, entry.lat = lons[row], lats[row]
+        if strata:
+            entry.stratum = strata[row]
+        entry.attributes |= {column.name: column[row] for column in others}
+    added = store_plots(project, plots)
+    return [
+        Notice("Plots added: %(added)s. Already known: %(known)s.", added=len(added), known=len(plots) - len(added))
+    ]
+
+
+def refuse_shared_columns(names: Iterable[str]) -> None:
+    chosen = [name for name in names if name]
+    if twice := [name for name in chosen if chosen.count(name) > 1]:
+        raise InputError(Notice("The column “%(column)s” is chosen for two things.", column=twice[0]))
+
+
+def has_moved(plot: Plot, lon: float, lat: float) -> bool:
+    if plot.lon is None or plot.lat is None:
+        return False
+    return max(abs(plot.lon - lon), abs(plot.lat - lat)) > SAME_PLACE_DEGREES
+
+
+def store_plots(project: Project, plots: Sequence[Plot]) -> list[Plot]:
+    """Put these plots in the sample, and give back those that were not in it."""
+    added = [plot for plot in plots if plot.pk is None or not plot.in_sample]
+    for plot in plots:
+        plot.in_sample = True
+        plot.update_mappable()
+    for chosen, options in (
+        (
+            [plot for plot in plots if plot.pk],
+            {"update_conflicts": True, "unique_fields": ["pk"], "update_fields": PLOT_FIELDS},
+        ),
+        ([plot for plot in plots if not plot.pk], {}),
+    ):
+        Plot.objects.bulk_create(chosen, batch_size=2000, **options)  # type: ignore[arg-type]
+    project.strata.filter(size=None, plots=None).delete()
+    sample_changed.send(Project, project=project)
+    return added
+
+
+def strata_named_in(project: Project, column: Column) -> list[Stratum]:
+    """The stratum of each row. New names make new strata, unless the areas are already in."""
+    known = {stratum.name: stratum for stratum in project.strata.all()}
+    names = refuse_long(column.as_names({name_key(name): name for name in known}).refuse_blanks())
+    if any(stratum.size is not None for stratum in known.values()):
+        names.refuse(
+            ~names.holds(known.__contains__),
+            lambda value: Notice(
+                "Stratum “%(value)s” has no area. Correct it, or first upload areas that include it. Known: %(names)s.",
+                value=value,
+                names=listed(known),
+            ),
+        )
+    for name in dict.fromkeys(names.cells()):
+        known[name] = known.get(name) or project.strata.create(name=name)
+    return [known[name] for name in names.cells()]
+
+
+@transaction.atomic
+def import_strata(*, project: Project, table: Table, stratum: str, size: str) -> list[Notice]:
+    """Replace the stratum areas. Every stratum that has plots must be in the file."""
+    project.lock()
+    refuse_shared_columns([stratum, size])
+    refuse_long(table.column(stratum))
+    sizes = read_sizes(table, stratum=stratum, size=size)
+    with_area = {name_key(name) for name, value in sizes.items() if value > 0}
+    sampled = project.strata.filter(plots__in_sample=True).distinct()
+    if lacking := [entry.name for entry in sampled if name_key(entry.name) not in with_area]:
+        raise InputError(
+            Notice(
+                "These strata have plots but no area in %(file)s, column “%(column)s”: %(names)s. Add a row for each.",
+                file=table.name,
+                column=stratum,
+                names=listed(lacking),
+            )
+        )
+    project.strata.update(size=None)
+    known = {name_key(entry.name): entry for entry in project.strata.all()}
+    for name, value in sizes.items():
+        entry = known.get(name_key(name)) or Stratum(project=project, name=name)
+        entry.size = value
+        entry.save()
+    project.strata.filter(size=None, plots=None).delete()
+    return [Notice("Stratum areas saved: %(count)s.", count=len(sizes))]
+
+
+@transaction.atomic
+def remove_sample(*, project: Project) -> None:
+    """Start again after a wrong upload."""
+    project.lock()
+    if project.labelling_began:
+        raise InputError(Notice("Labelling has begun, so plots can no longer be removed."))
+    project.plots.all().delete()
+    project.strata.all().delete()

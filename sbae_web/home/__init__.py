@@ -1,0 +1,1 @@
+"""The pages that tell each person what to do next."""

@@ -1,0 +1,1 @@
+"""Imagery sources and their tiles."""

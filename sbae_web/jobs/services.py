@@ -1,0 +1,48 @@
+"""Starts, cancels and rescues jobs."""
+
+import logging
+from datetime import timedelta
+
+from django.db import transaction
+from django.utils import timezone
+
+from estimation.notices import Notice
+from sbae_web.accounts.models import User
+from sbae_web.common.notices import stored
+from sbae_web.jobs.models import ACTIVE, Job
+from sbae_web.jobs.tasks import run_job
+from sbae_web.projects.models import Project
+
+SILENCE_LIMIT = timedelta(seconds=45)
+MAX_ATTEMPTS = 3
+logger = logging.getLogger(__name__)
+
+
+def start_job(*, project: Project, kind: str, user: User) -> Job:
+    job = Job.objects.create(project=project, kind=kind, started_by=user)
+    transaction.on_commit(lambda: _dispatch(job.pk))
+    return job
+
+
+def cancel_job(*, job: Job) -> None:
+    Job.objects.filter(pk=job.pk, state__in=ACTIVE).update(state=Job.State.CANCELLED)
+
+
+def rescue_jobs() -> None:
+    """Queue again what a dead worker left, and send again what the broker may have lost."""
+    now = timezone.now()
+    silent = Job.objects.filter(state__in=ACTIVE, touched__lt=now - SILENCE_LIMIT)
+    for job in silent.order_by("pk"):
+        still_silent = silent.filter(pk=job.pk)
+        if job.attempt >= MAX_ATTEMPTS:
+            fault = Notice("The job was interrupted %(count)s times. The server may lack memory.", count=job.attempt)
+            still_silent.update(state=Job.State.FAILED, faults=[stored(fault)])
+        elif still_silent.update(state=Job.State.QUEUED, touched=now):
+            _dispatch(job.pk)
+
+
+def _dispatch(job_id: int) -> None:
+    try:
+        run_job.delay(job_id)
+    except Exception as error:  # Each broker has its own errors, and `rescue_jobs` answers them all.
+        logger.warning("Job %s waits for the broker: %s", job_id, error)

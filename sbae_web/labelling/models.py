@@ -1,0 +1,143 @@
+import uuid
+from typing import Any, NoReturn
+
+from django.conf import settings
+from django.db import models
+from django.utils import timezone
+from django.utils.translation import gettext_lazy as _
+
+import qaqc
+from sbae_web.projects.models import Plot, Project
+
+ROLE_NAMES = {
+    qaqc.Role.INTERPRETER.value: _("Interpreter"),
+    qaqc.Role.EXPERT.value: _("Expert"),
+    qaqc.Role.CONSENSUS.value: _("Consensus"),
+}
+
+
+class Labeller(models.Model):
+    """Whoever gave labels in a project: a member, or a name in an imported file."""
+
+    project = models.ForeignKey(Project, models.CASCADE, related_name="labellers")
+    name = models.CharField(max_length=255)
+    user = models.ForeignKey(settings.AUTH_USER_MODEL, models.PROTECT, null=True, blank=True, related_name="+")
+
+    class Meta:
+        constraints = [
+            models.UniqueConstraint(fields=["project", "name"], name="labeller_name_once"),
+            models.UniqueConstraint(fields=["project", "user"], name="labeller_user_once"),
+        ]
+
+    def __str__(self) -> str:
+        return self.name
+
+
+class Assignment(models.Model):
+    """One reading of a plot, to be done or done. `slot` orders the readings of a plot."""
+
+    class Purpose(models.TextChoices):
+        FIRST = "first", _("First reading")
+        DUPLICATE = "duplicate", _("Random duplicate")
+        LATE = "late", _("Saved after it had passed to someone else")
+        IMPORTED = "imported", _("Imported")
+        RULING = "ruling", _("Ruling")
+
+    # The only id that an interpreter sees. It is random, so it says nothing of the plot or the slot.
+    public_id = models.UUIDField(default=uuid.uuid4, unique=True)
+    project = models.ForeignKey(Project, models.CASCADE, related_name="assignments")
+    plot = models.ForeignKey(Plot, models.CASCADE, related_name="assignments", db_index=False)
+    slot = models.PositiveSmallIntegerField()
+    purpose = models.CharField(max_length=20, choices=Purpose)
+    # The plot's chance of getting this assignment, where it was drawn at random.
+    chance = models.FloatField(null=True, blank=True)
+    # The place in the queue. Without one, the assignment is never handed out.
+    position = models.FloatField(null=True, blank=True)
+    holder = models.ForeignKey(Labeller, models.PROTECT, null=True, blank=True, related_name="assignments")
+    held_until = models.DateTimeField(null=True, blank=True)
+    # The revision that stands. The assignment is done once it has one.
+    current = models.OneToOneField("Interpretation", models.PROTECT, null=True, blank=True, related_name="standing_in")
+
+    class Meta:
+        constraints = [models.UniqueConstraint(fields=["plot", "slot"], name="slot_once")]
+        indexes = [
+            models.Index(fields=["project", "position"], condition=models.Q(current=None), name="queue"),
+            models.Index(fields=["holder", "position"], condition=models.Q(current=None), name="held"),
+        ]
+
+    def __str__(self) -> str:
+        return self.reference
+
+    @property
+    def reference(self) -> str:
+        """What an interpreter can quote to a supervisor, who can look the plot up by it."""
+        return self.public_id.hex[:8]
+
+
+class Claim(models.Model):
+    """That a person was given a plot. It outlives the lease: they get no other slot of it, and may still save."""
+
+    labeller = models.ForeignKey(Labeller, models.PROTECT, related_name="claims", db_index=False)
+    plot = models.ForeignKey(Plot, models.PROTECT, related_name="claims")
+    assignment = models.ForeignKey(Assignment, models.PROTECT, related_name="claims")
+    created = models.DateTimeField(default=timezone.now)
+
+    class Meta:
+        constraints = [models.UniqueConstraint(fields=["labeller", "plot"], name="plot_once_a_person")]
+
+    def __str__(self) -> str:
+        return f"{self.labeller}: {self.plot}"
+
+
+class Batch(models.Model):
+    """One import of labels. Withdrawing it sets its interpretations aside without deleting them."""
+
+    project = models.ForeignKey(Project, models.CASCADE, related_name="batches")
+    name = models.CharField(max_length=255)
+    checksum = models.CharField(max_length=64)
+    imported_by = models.ForeignKey(settings.AUTH_USER_MODEL, models.PROTECT, related_name="+")
+    created = models.DateTimeField(auto_now_add=True)
+    withdrawn = models.DateTimeField(null=True, blank=True)
+    added_plots = models.JSONField(default=list, blank=True)
+
+    class Meta:
+        ordering = ["-pk"]
+
+    def __str__(self) -> str:
+        return self.name
+
+
+class Interpretation(models.Model):
+    """One revision of an assignment's labels. It is never changed or deleted. `packing` explains the label fields."""
+
+    class Confidence(models.IntegerChoices):
+        LOW = 1, _("Low")
+        MEDIUM = 2, _("Medium")
+        HIGH = 3, _("High")
+
+    public_id = models.UUIDField(default=uuid.uuid4, unique=True)
+    assignment = models.ForeignKey(Assignment, models.PROTECT, related_name="revisions")
+    author = models.ForeignKey(Labeller, models.PROTECT, related_name="interpretations")
+    role = models.PositiveSmallIntegerField(choices=ROLE_NAMES, default=qaqc.Role.INTERPRETER.value)
+    created = models.DateTimeField(default=timezone.now)
+    batch = models.ForeignKey(Batch, models.PROTECT, null=True, blank=True, related_name="interpretations")
+    blocks = models.TextField()
+    point_ids = models.TextField(blank=True)
+    labels = models.BinaryField()
+    confidence = models.PositiveSmallIntegerField(choices=Confidence, null=True, blank=True)
+    flagged = models.BooleanField(default=False)
+    comment = models.TextField(blank=True)
+    active_seconds = models.FloatField(null=True, blank=True)
+    # For each date key, the imagery that was on show.
+    imagery = models.JSONField(default=dict, blank=True)
+
+    def __str__(self) -> str:
+        return str(self.public_id)
+
+    def save(self, *arguments: Any, **options: Any) -> None:
+        if not self._state.adding:
+            raise TypeError("An interpretation is never changed. Add a revision.")
+        super().save(*arguments, **options)
+
+    def delete(self, *arguments: Any, **options: Any) -> NoReturn:
+        raise TypeError("An interpretation is never deleted.")

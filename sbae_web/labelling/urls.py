@@ -1,0 +1,5 @@
+from django.urls import path
+
+from sbae_web.labelling import views
+
+urlpatterns = [path("label/", views.label, name="label")]

@@ -1,0 +1,1 @@
+"""Projects: members and roles, the survey, strata and plots."""

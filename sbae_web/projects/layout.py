@@ -1,0 +1,76 @@
+"""Where a plot's points and outline lie. Distances are metres on the ellipsoid."""
+
+from dataclasses import dataclass
+from enum import StrEnum
+from typing import NamedTuple
+
+import numpy as np
+from pyproj import Geod
+
+from estimation.arrays import Floats
+
+MAX_POINTS_PER_SIDE = 22
+MAX_POINTS = 500
+WGS84 = Geod(ellps="WGS84")
+
+
+class Shape(StrEnum):
+    POINT = "point"
+    SQUARE = "square"
+    CIRCLE = "circle"
+
+
+class Point(NamedTuple):
+    id: str
+    lon: float
+    lat: float
+
+
+@dataclass(frozen=True)
+class Layout:
+    """Points sit at the centres of equal cells, numbered from 1, row by row from the north-west.
+
+    A circle keeps those of its square's points that fall inside it.
+    """
+
+    shape: Shape
+    size: float
+    points_per_side: int
+
+    @property
+    def offsets(self) -> Floats:
+        """Metres east and north of the centre, one row a point."""
+        side = 1 if self.shape == Shape.POINT else self.points_per_side
+        steps = ((np.arange(side) + 0.5) / side - 0.5) * self.size
+        grid = np.column_stack([axis.ravel() for axis in np.meshgrid(steps, -steps)])
+        return grid[np.hypot(*grid.T) <= self.size / 2] if self.shape == Shape.CIRCLE else grid
+
+    @property
+    def point_ids(self) -> list[str]:
+        return [str(number + 1) for number in range(len(self.offsets))]
+
+    def points(self, lon: float, lat: float) -> list[Point]:
+        places = displace(lon, lat, self.offsets)
+        return [Point(str(number), *place) for number, place in enumerate(places, start=1)]
+
+    def outline(self, lon: float, lat: float) -> list[list[float]]:
+        """[lon, lat] of each corner; none for a plot of one point."""
+        if self.shape == Shape.POINT:
+            return []
+        if self.shape == Shape.SQUARE:
+            corners = np.array([[-1.0, 1.0], [-1.0, -1.0], [1.0, -1.0], [1.0, 1.0]])
+        else:
+            angles = np.linspace(0, 2 * np.pi, 48, endpoint=False)
+            corners = np.column_stack([np.cos(angles), np.sin(angles)])
+        return displace(lon, lat, corners * self.size / 2)
+
+
+def displace(lon: float, lat: float, offsets: Floats) -> list[list[float]]:
+    """Longitudes stay next to the centre's, even past 180°, so that a plot on the antimeridian is in one piece."""
+    east, north = offsets.T
+    count = len(offsets)
+    # Lists, because pyproj takes an array of one element for a scalar.
+    lons, lats, _ = WGS84.fwd(
+        [lon] * count, [lat] * count, np.degrees(np.arctan2(east, north)).tolist(), np.hypot(east, north).tolist()
+    )
+    return np.column_stack([lon + (np.array(lons) - lon + 180) % 360 - 180, lats]).round(8).tolist()

@@ -1,0 +1,48 @@
+"""A project's sample, in the form that the statistics take."""
+
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+
+from estimation import InputError, Strata
+from estimation.arrays import Ints
+from estimation.notices import Notice, listed
+from sbae_web.projects.models import Project
+
+
+@dataclass(frozen=True)
+class Sample:
+    """The plots of the probability sample, ordered by their database `ids`."""
+
+    ids: Ints
+    keys: tuple[str, ...]
+    stratum_names: list[str | None]
+    sizes: dict[str, float]
+
+    @classmethod
+    def of(cls, project: Project) -> Self:
+        plots = list(project.plots.filter(in_sample=True).order_by("pk").values_list("pk", "key", "stratum_id"))
+        strata = list(project.strata.all())
+        names = {stratum.pk: stratum.name for stratum in strata}
+        return cls(
+            ids=np.array([plot[0] for plot in plots], dtype=np.int64),
+            keys=tuple(plot[1] for plot in plots),
+            stratum_names=[names.get(plot[2]) for plot in plots],
+            sizes={stratum.name: stratum.size for stratum in strata if stratum.size is not None},
+        )
+
+    def strata(self) -> Strata:
+        if not self.sizes:
+            raise InputError(Notice("The project has no stratum areas. A supervisor can upload them under Plots."))
+        if without := [key for key, name in zip(self.keys, self.stratum_names, strict=True) if name is None]:
+            raise InputError(
+                Notice("These plots have no stratum: %(plots)s. Upload the plots again with it.", plots=listed(without))
+            )
+        return Strata.from_names([name or "" for name in self.stratum_names], self.sizes)
+
+    def strata_if_complete(self) -> Strata | None:
+        try:
+            return self.strata()
+        except InputError:
+            return None

@@ -1,0 +1,1 @@
+"""Estimate runs and their downloads."""

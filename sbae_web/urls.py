@@ -1,0 +1,39 @@
+from django.contrib.auth.decorators import login_not_required
+from django.urls import URLPattern, URLResolver, include, path
+from django.views.i18n import JavaScriptCatalog
+from drf_spectacular.views import SpectacularAPIView, SpectacularSwaggerSplitView
+from rest_framework.authtoken.views import obtain_auth_token
+
+from sbae_web.home import views as home
+from sbae_web.labelling import api as labelling_api
+from sbae_web.projects import api as projects_api
+from sbae_web.projects.views import create_project
+
+api = [
+    path("token/", obtain_auth_token, name="token"),
+    path("schema/", SpectacularAPIView.as_view(), name="schema"),
+    path("docs/", SpectacularSwaggerSplitView.as_view(url_name="api:schema"), name="docs"),
+    path("projects/", projects_api.ProjectList.as_view(), name="projects"),
+    path("projects/<int:id>/", projects_api.ProjectDetail.as_view(), name="project"),
+    path("projects/<int:id>/next/", labelling_api.NextAssignment.as_view(), name="next"),
+    path("interpretations/<uuid:uuid>/", labelling_api.InterpretationDetail.as_view(), name="interpretation"),
+]
+project: list[URLPattern | URLResolver] = [
+    path("", home.project_home, name="project"),
+    path("", include("sbae_web.projects.urls")),
+    path("", include("sbae_web.jobs.urls")),
+    path("", include("sbae_web.imagery.urls")),
+    path("", include("sbae_web.labelling.urls")),
+    path("", include("sbae_web.exchange.urls")),
+    path("", include("sbae_web.review.urls")),
+    path("", include("sbae_web.reports.urls")),
+]
+urlpatterns = [
+    path("", home.home, name="home"),
+    path("health/", home.health, name="health"),
+    path("messages.js", login_not_required(JavaScriptCatalog.as_view()), name="script-messages"),
+    path("accounts/", include("sbae_web.accounts.urls")),
+    path("api/v1/", include((api, "api"))),
+    path("projects/new/", create_project, name="create-project"),
+    path("projects/<int:project_id>/", include(project)),
+]

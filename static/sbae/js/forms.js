@@ -1,0 +1,16 @@
+// Small helps for every form: parts that show only for some answers, and a question before a drastic button.
+
+for (const part of document.querySelectorAll("[data-show-when]")) {
+  const [name, values] = part.dataset.showWhen.split("=");
+  const form = part.closest("form");
+  const update = () => {
+    part.hidden = !values.split(",").includes(form.elements[name].value) && !part.querySelector(".errorlist");
+  };
+  form.addEventListener("change", update);
+  update();
+}
+
+document.addEventListener("submit", (event) => {
+  const question = event.submitter?.dataset.confirm ?? event.target.dataset.confirm;
+  if (question && !confirm(question)) event.preventDefault();
+});
