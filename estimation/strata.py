@@ -31,12 +31,12 @@ class Strata:
                 Notice("A stratum's size must be zero or more. Correct: %(names)s.", names=listed(invalid))
             )
         names = tuple(name for name, size in sizes.items() if size > 0)
-        of_plot = pd.Index(names, dtype=object).get_indexer(pd.Index(plot_strata, dtype=object))
+        of_plot = pd.Index(names, dtype=object).get_indexer(pd.Index(list(plot_strata), dtype=object))
         if (of_plot < 0).any():
             raise InputError(
                 Notice(
                     "These strata have plots but no area: %(names)s. Give each its area, or correct its spelling.",
-                    names=listed(dict.fromkeys(np.asarray(plot_strata, dtype=object)[of_plot < 0])),
+                    names=listed(dict.fromkeys(plot_strata[plot] for plot in np.flatnonzero(of_plot < 0))),
                 )
             )
         return cls(names, np.array([sizes[name] for name in names], dtype=float), of_plot)

@@ -114,7 +114,7 @@ def _draw_sample(project: Project, landscape: Landscape, random: np.random.Gener
         pixels = np.argwhere(landscape.strata[REGION] == position) + MARGIN
         stratum = project.strata.create(name=name, size=len(pixels) * PIXEL_METRES**2 / 10_000)
         rows, columns = (random.choice(pixels, count) + random.random((count, 2))).T
-        for lon, lat in zip(*to_degrees.transform(*(TO_METRES * (columns, rows))), strict=True):
+        for lon, lat in zip(*to_degrees.transform(*(TO_METRES @ (columns, rows))), strict=True):
             plots.append(Plot(project=project, key=str(len(plots) + 1), lon=lon, lat=lat, stratum=stratum))
     store_plots(project, plots)
 
@@ -129,7 +129,7 @@ def _simulated_readings(project: Project, landscape: Landscape, random: np.rando
     for assignment in project.assignments.filter(position__lt=SHARE_DONE).select_related("plot").order_by("position"):
         habit = HABITS[readers[assignment.plot_id].pop()]
         ids, lons, lats = zip(*assignment.plot.points(project.layout), strict=True)
-        columns, rows = ~TO_METRES * from_degrees.transform(np.array(lons), np.array(lats))
+        columns, rows = ~TO_METRES @ from_degrees.transform(np.array(lons), np.array(lats))
         seen = habit.read(landscape, rows.astype(int), columns.astype(int), random)
         labels = PointLabels(
             ids, {block: bytes(classes.tolist()) for block, classes in zip(blocks, seen + 1, strict=True)}

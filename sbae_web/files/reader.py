@@ -4,9 +4,8 @@ import codecs
 import csv
 import re
 import statistics
-import warnings
-from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections import Counter, defaultdict
+from collections.abc import Hashable, Iterable, Sequence
 from dataclasses import dataclass, replace
 from itertools import islice
 from pathlib import Path
@@ -15,8 +14,9 @@ import numpy as np
 import pandas as pd
 from python_calamine import CalamineError, CalamineWorkbook
 
+from estimation.arrays import Ints
 from estimation.notices import InputError, Notice
-from sbae_web.files.columns import Column, Origin
+from sbae_web.files.columns import Column, Origin, compact
 from sbae_web.files.tables import PLOT_NAMES, STRATUM_NAMES, Table
 from sbae_web.files.text import header_key, tidy
 
@@ -61,23 +61,27 @@ def _read_text(path: Path, name: str, keys: set[str], stated_encoding: str | Non
     delimiter = max(heads, key=lambda candidate: _fit(heads[candidate], keys))
     start = _header_row(heads[delimiter], keys, name)
     header = heads[delimiter][start]
+    # One spare column catches a row that is too long, which pandas lets pass at the start of a chunk.
+    width = max(len(row) for row in heads[delimiter][start:]) + 1
     try:
-        with path.open(encoding=encoding, newline="") as file, warnings.catch_warnings():
-            warnings.simplefilter("error", pd.errors.ParserWarning)
+        with path.open(encoding=encoding, newline="") as file:
             list(islice(csv.reader(file, delimiter=delimiter, skipinitialspace=True), start + 1))
-            frame = pd.read_csv(
+            # Not dtype="category", which turns "007" into 7.
+            chunks = pd.read_csv(
                 file,
                 sep=delimiter,
-                names=range(max(len(row) for row in heads[delimiter][start:])),
+                names=range(width),
                 index_col=False,
-                dtype="category",
+                dtype=object,
                 na_filter=False,
                 skip_blank_lines=False,
                 skipinitialspace=True,
+                low_memory=False,
+                chunksize=max(1, CHUNK // width),
             )
-    except (ValueError, csv.Error, pd.errors.ParserWarning) as error:
+            table = _table(name, header, chunks, start)
+    except (pd.errors.ParserError, csv.Error) as error:
         raise InputError(_parse_fault(name, error, rows_above=start + 1)) from error
-    table = _table(name, header, frame, start)
     for column in table.columns[len(header) :]:
         column.refuse(column.holds(str.strip), lambda _: _too_many_cells())
     return replace(table, decimal_mark="." if delimiter == "," else None, warnings=notes)
@@ -180,9 +184,9 @@ def _read_workbook(path: Path, name: str, keys: set[str]) -> Table:
     title = max(texts, key=lambda candidate: _fit(texts[candidate][:HEAD_ROWS], keys)[:2])
     rows = texts[title]
     start = _header_row(rows[:HEAD_ROWS], keys, name)
-    frame = pd.DataFrame(rows[start + 1 :], columns=range(len(rows[start])), dtype="category")
+    frame = pd.DataFrame(rows[start + 1 :], columns=range(len(rows[start])), dtype=object)
     chosen = Notice("%(file)s has several sheets. Only “%(sheet)s” was read.", file=name, sheet=title)
-    return replace(_table(name, rows[start], frame, start), decimal_mark=".", warnings=[chosen] * (len(texts) > 1))
+    return replace(_table(name, rows[start], [frame], start), decimal_mark=".", warnings=[chosen] * (len(texts) > 1))
 
 
 def _cell_text(cell: object) -> str:
@@ -192,15 +196,28 @@ def _cell_text(cell: object) -> str:
     return str(cell)
 
 
-def _table(name: str, header: Sequence[str], frame: pd.DataFrame, header_row: int) -> Table:
-    rows = np.arange(len(frame), dtype=np.int32) + header_row + 2
-    origin = Origin((name,), np.zeros(len(frame), dtype=np.int16), rows)
-    columns = []
-    for position, (_, cells) in enumerate(frame.items()):
-        title = tidy(header[position]) if position < len(header) else ""
-        values = [str(value) for value in cells.cat.categories]
-        columns.append(Column(title or f"#{position + 1}", values, cells.cat.codes.to_numpy(), origin))
+def _table(name: str, header: Sequence[str], chunks: Iterable[pd.DataFrame], header_row: int) -> Table:
+    values: dict[Hashable, dict[str, int]] = defaultdict(dict)
+    codes: dict[Hashable, list[Ints]] = defaultdict(list)
+    for chunk in chunks:
+        for position, cells in chunk.items():
+            local, distinct = pd.factorize(cells.to_numpy())
+            known = values[position]
+            codes[position].append(compact(np.array([known.setdefault(text, len(known)) for text in distinct]))[local])
+    count = sum(map(len, codes[0]))
+    origin = Origin((name,), np.zeros(count, dtype=np.int16), np.arange(count, dtype=np.int32) + header_row + 2)
+    titles = [*map(tidy, header), *[""] * len(codes)]
+    columns = [
+        Column(titles[position] or f"#{position + 1}", list(values[position]), np.concatenate(codes[position]), origin)
+        for position in range(len(values))
+    ]
+    if not count:
+        raise InputError(_no_rows(name))
     return Table(name, columns)
+
+
+def _no_rows(name: str) -> Notice:
+    return Notice("%(file)s has a header but no rows.", file=name)
 
 
 def _without_filler(table: Table) -> Table:
@@ -217,7 +234,7 @@ def _without_filler(table: Table) -> Table:
                 header &= empty if unnamed else column.mapped(tidy).holds(column.name.__eq__)
     filler = header | blank
     if filler.all():
-        raise InputError(Notice("%(file)s has a header but no rows.", file=table.name))
+        raise InputError(_no_rows(table.name))
     table = replace(table, columns=columns)
     if len(columns) == 1 and blank[: np.flatnonzero(~filler)[-1]].any():
         # With one column, a blank row may as well be a plot that has no label.

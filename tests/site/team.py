@@ -1,0 +1,93 @@
+"""A project with one member in each role, driven through the pages and the API."""
+
+import uuid
+
+from django.core.files.uploadedfile import SimpleUploadedFile
+from django.test import Client
+from django.urls import reverse
+
+from sbae_web.accounts.models import User
+from sbae_web.jobs import runner
+from sbae_web.projects.models import Project
+from sbae_web.projects.services import create_project, set_roles
+from sbae_web.projects.survey import cannot_tell, ipcc_classes, parse_dates
+
+ROLES = {"ana": "interpreter", "ben": "interpreter", "eva": "expert", "sam": "supervisor", "ali": "analyst"}
+
+
+class Team:
+    def __init__(self, dates="2018 2024", **settings):
+        self.clients = {}
+        self.project = create_project(
+            project=Project(**{"name": "Test", "points_per_side": 2, "seed": 1} | settings),
+            creator=self.user("sam"),
+            dates=parse_dates(dates),
+            classes=[*ipcc_classes(), cannot_tell()],
+        )
+        for name, role in ROLES.items():
+            self.join(name, role)
+
+    def user(self, name):
+        return User.objects.get_or_create(username=name)[0]
+
+    def join(self, name, *roles):
+        set_roles(project=self.project, user=self.user(name), roles=roles)
+
+    def client(self, name):
+        if name not in self.clients:
+            self.clients[name] = Client()
+            self.clients[name].force_login(self.user(name))
+        return self.clients[name]
+
+    def url(self, page, *arguments):
+        return reverse(page, args=[self.project.pk, *arguments])
+
+    def get(self, name, page, *arguments, **query):
+        return self.client(name).get(self.url(page, *arguments), query, follow=True)
+
+    def post(self, name, page, /, *arguments, **data):
+        return self.client(name).post(self.url(page, *arguments), data, follow=True)
+
+    def upload(self, kind, content, name="file.csv", **changes):
+        """Send a file, and accept the proposed columns with these changes."""
+        file = SimpleUploadedFile(name, content if isinstance(content, bytes) else content.encode())
+        page = self.post("sam", "import" if kind == "labels" else "plots", **{kind: "", f"{kind}-file": file})
+        if not page.redirect_chain:
+            return page
+        proposed = {field.name: field.value() or "" for field in page.context["form"]}
+        return self.client("sam").post(page.redirect_chain[-1][0], proposed | changes, follow=True)
+
+    def add_plots(self, count):
+        rows = "".join(f"plot-{n},{10 + n / 1000},{0.9},{'hills' if n % 2 else 'lowland'}\n" for n in range(count))
+        self.upload("plots", "plot_id,lon,lat,stratum\n" + rows)
+        self.upload("strata", "stratum,area\nhills,300\nlowland,700\n")
+
+    def next(self, name, **body):
+        response = self.client(name).post(self.url("api:next"), body, content_type="application/json")
+        assert response.status_code in (200, 204), response.content
+        return response.json() if response.status_code == 200 else None
+
+    def save(self, name, offer, before="forest", after=None, key=None, **fields):
+        count = len(offer["plot"]["points"])
+        labels = {"land_use": {"t1": [before] * count, "t2": [after or before] * count}}
+        body = {"assignment": offer["assignment"], "labels": labels} | fields
+        url = reverse("api:interpretation", args=[key or uuid.uuid4()])
+        return self.client(name).put(url, body, content_type="application/json")
+
+    def label_all(self, name, *classes):
+        offers = []
+        while offer := self.next(name):
+            assert self.save(name, offer, *classes).status_code == 201
+            offers.append(offer)
+        return offers
+
+    def start_estimate(self, **changes):
+        form = {"design": "stratified", "rule": "first", "confidence": "0.95", "unit": "ha", "dates": ["t1", "t2"]}
+        page = self.post("ali", "estimates", **form | changes)
+        assert page.redirect_chain, page.context["form"].errors
+        return self.project.runs.first()
+
+    def estimate(self, **changes):
+        run = self.start_estimate(**changes)
+        runner.run(run.job_id)
+        return self.project.runs.get(pk=run.pk)
