@@ -36,7 +36,7 @@ class Strata:
             raise InputError(
                 Notice(
                     "These strata have plots but no area: %(names)s. Give each its area, or correct its spelling.",
-                    names=listed(dict.fromkeys(plot_strata[plot] for plot in np.flatnonzero(of_plot < 0))),
+                    names=listed(dict.fromkeys(name for name in plot_strata if name not in names)),
                 )
             )
         return cls(names, np.array([sizes[name] for name in names], dtype=float), of_plot)

@@ -11,7 +11,7 @@ from sbae_web.reports.models import RULE_NAMES
 
 class EstimateForm(forms.Form):
     design = forms.ChoiceField(label=_("Design"), choices=DESIGN_NAMES)
-    rule = forms.ChoiceField(label=_("Where a plot was labelled twice, use"), choices=RULE_NAMES)
+    rule = forms.ChoiceField(label=_("Whose labels count"), choices=RULE_NAMES)
     area = forms.FloatField(
         label=_("Total area"),
         required=False,

@@ -27,7 +27,7 @@ def agreement_sections(result: Result, dates: Sequence[str], classes: Sequence[L
                     "date": date,
                     "plots": plots,
                     "overall": overall,
-                    "agreeing": overall["estimate"] * plots,
+                    "agreeing": round(overall["estimate"] * plots, 6),
                     "weighted": figures.one("weighted_agreement", date=date),
                     "coefficients": [
                         (_("Cohen's kappa"), figures.one("cohen_kappa", date=date)),
@@ -41,7 +41,9 @@ def agreement_sections(result: Result, dates: Sequence[str], classes: Sequence[L
 
 
 def _matrix(figures: Figures, date: str | None, names: dict[str, str], plots: float) -> dict[str, Any]:
-    cells = {(row["first"], row["second"]): row["estimate"] * plots for row in figures.matching("cell", date=date)}
+    cells = {
+        (row["first"], row["second"]): round(row["estimate"] * plots, 6) for row in figures.matching("cell", date=date)
+    }
     specific = {row["class"]: row["estimate"] for row in figures.matching("specific_agreement", date=date)}
     shown = list(specific)
     if date is None and len(shown) > MAX_TRAJECTORIES_SHOWN:
