@@ -47,6 +47,7 @@ MIDDLEWARE = [
     "sbae_web.common.middleware.CompressText",
     "whitenoise.middleware.WhiteNoiseMiddleware",
     "django.contrib.sessions.middleware.SessionMiddleware",
+    "django.middleware.locale.LocaleMiddleware",
     "django.middleware.common.CommonMiddleware",
     "django.middleware.csrf.CsrfViewMiddleware",
     "django.contrib.auth.middleware.AuthenticationMiddleware",
@@ -98,6 +99,9 @@ LOGOUT_REDIRECT_URL = "login"
 SECURE_REFERRER_POLICY = "strict-origin-when-cross-origin"
 
 LANGUAGE_CODE = "en"
+LANGUAGES = [("en", "English"), ("es", "Español"), ("fr", "Français"), ("pt", "Português")]
+LANGUAGE_COOKIE_AGE = 365 * 24 * 3600
+LOCALE_PATHS = [PACKAGE / "locale"]
 TIME_ZONE = os.environ.get("SBAE_TIME_ZONE", "UTC")
 MEDIA_ROOT = SBAE_HOME / "uploads"
 STATIC_URL = "/static/"

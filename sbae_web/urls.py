@@ -1,6 +1,6 @@
 from django.contrib.auth.decorators import login_not_required
 from django.urls import URLPattern, URLResolver, include, path
-from django.views.i18n import JavaScriptCatalog
+from django.views.i18n import JavaScriptCatalog, set_language
 from drf_spectacular.views import SpectacularAPIView, SpectacularSwaggerSplitView
 from rest_framework.authtoken.views import obtain_auth_token
 
@@ -16,6 +16,8 @@ api = [
     path("projects/", projects_api.ProjectList.as_view(), name="projects"),
     path("projects/<int:id>/", projects_api.ProjectDetail.as_view(), name="project"),
     path("projects/<int:id>/next/", labelling_api.NextAssignment.as_view(), name="next"),
+    path("assignments/<uuid:uuid>/", labelling_api.AssignmentDetail.as_view(), name="assignment"),
+    path("assignments/<uuid:uuid>/skip/", labelling_api.SkipAssignment.as_view(), name="skip"),
     path("interpretations/<uuid:uuid>/", labelling_api.InterpretationDetail.as_view(), name="interpretation"),
 ]
 project: list[URLPattern | URLResolver] = [
@@ -32,6 +34,7 @@ urlpatterns = [
     path("", home.home, name="home"),
     path("health/", home.health, name="health"),
     path("messages.js", login_not_required(JavaScriptCatalog.as_view()), name="script-messages"),
+    path("language/", login_not_required(set_language), name="set-language"),
     path("accounts/", include("sbae_web.accounts.urls")),
     path("api/v1/", include((api, "api"))),
     path("projects/new/", create_project, name="create-project"),

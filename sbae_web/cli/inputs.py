@@ -63,6 +63,13 @@ class Inputs:
                     )
                 )
             return None
+        if options.design in ("srs", "systematic"):
+            self.notes.append(
+                Notice(
+                    "The %(design)s design does not weight by stratum; the sizes give only the total area.",
+                    design=options.design,
+                )
+            )
         column = one_per_plot(self._column(*names).as_names(spellings), self.rows.plot)
         return Strata.from_names(column.refuse_blanks().cells(), sizes)
 

@@ -18,7 +18,7 @@ from sbae_web.exchange.plot_import import import_plots, import_strata
 from sbae_web.files import strata, tables
 from sbae_web.files.labels import LabelColumns
 from sbae_web.files.tables import Table
-from sbae_web.projects.survey import main_legend
+from sbae_web.projects.survey import legend_by_key, legends_of
 
 
 class UploadForm(forms.Form):
@@ -82,6 +82,12 @@ class StrataColumnsForm(ColumnsForm):
         size = strata.size_column(self.table, key)
         self.add_column("stratum", gettext("Stratum"), [key.name], required=True)
         self.add_column("size", gettext("Area or pixel count"), [size.name] if size else [], required=True)
+        self.fields["are_areas"] = forms.BooleanField(
+            label=gettext("The sizes are areas in %(unit)s") % {"unit": self.upload.project.area_unit},
+            help_text=gettext("If not, they are scaled to the total area."),
+            required=False,
+            initial=not size or not strata.size_words(size) - {"area"},
+        )
 
     def run_import(self, user: User) -> list[Notice]:
         return import_strata(project=self.upload.project, table=self.table, **self.cleaned_data)
@@ -98,7 +104,7 @@ class LabelColumnsForm(ColumnsForm):
         label=_("Who gave the labels"),
         required=False,
         max_length=200,
-        help_text=_("For rows that name no interpreter. If empty, the file's name is used."),
+        help_text=_("For rows that name no interpreter."),
     )
     add_plots = forms.BooleanField(label=_("Add plots that the project lacks"), required=False)
     add_classes = forms.BooleanField(label=_("Add classes that the legend lacks"), required=False)
@@ -111,6 +117,8 @@ class LabelColumnsForm(ColumnsForm):
     def add_columns(self) -> None:
         project = self.upload.project
         self.initial["add_plots"] = not project.plots.filter(in_sample=True).exists()
+        if len(legends := [(legend.key, legend.text) for legend in legends_of(project)]) > 1:
+            self.fields["legend"] = forms.ChoiceField(label=gettext("Legend"), choices=legends, initial=legends[0][0])
         self.dates = list(project.dates.all())
         for date in self.dates:
             naming_it = [name for name in self.table.names if date.label in name]
@@ -135,11 +143,11 @@ class LabelColumnsForm(ColumnsForm):
     def run_import(self, user: User) -> list[Notice]:
         given, labels = self.cleaned_data, self.label_columns()
         settings = LabelImport(
-            legend=main_legend(self.upload.project),
+            legend=legend_by_key(self.upload.project, given.get("legend")),
             dates=list(labels),
             columns=LabelColumns(
                 labels=list(labels.values()),
-                missing=re.split("[,;]", given["missing"]),
+                missing=list(filter(str.strip, re.split("[,;]", given["missing"]))),
                 **{name: given[name] for name in ("plot", "point", "interpreter", "role", "flagged")},
             ),
             places=PlaceColumns(

@@ -1,15 +1,16 @@
 """Brings labels made elsewhere into a project, all or nothing."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 from django.db import transaction
 
 from estimation.arrays import Ints
-from estimation.notices import Notice, listed
+from estimation.notices import InputError, Notice, listed
+from qaqc import Labels
 from sbae_web.accounts.models import User
-from sbae_web.exchange.label_places import PlaceColumns, place_labels
+from sbae_web.exchange.label_places import PlaceColumns, Placed, place_labels
 from sbae_web.exchange.models import Upload
 from sbae_web.exchange.plot_import import refuse_shared_columns
 from sbae_web.files.labels import LabelColumns, LabelRows, read_labels
@@ -42,47 +43,62 @@ def import_labels(*, upload: Upload, table: Table, settings: LabelImport, user: 
     refuse_shared_columns([*columns.labels, *filter(None, chosen)])
     if columns.interpreter:
         refuse_long(table.column(columns.interpreter))
-    # Under another file name, the same unsigned labels would pass for those of a second interpreter.
     twin = project.batches.filter(checksum=upload.checksum, withdrawn=None).last()
-    rows = read_labels([table], columns, unsigned=settings.author or (twin.name if twin else upload.name))
+    unsigned = settings.author or (twin and twin.unsigned) or upload.name
+    rows = read_labels([table], columns, unsigned=unsigned)
     numbers = _class_numbers(rows, settings)
     placed = place_labels(project, table, rows, settings.places)
+    readings = list(_readings(rows.labels, numbers, placed, settings))
 
-    labels, entries = rows.labels, rows.labels.interpretations
-    order = np.argsort(labels.interpretation, kind="stable")
-    readings = []
-    for index, members in enumerate(np.split(order, np.cumsum(np.bincount(labels.interpretation))[:-1])):
-        if entries.flagged[index] or numbers[members].any():
-            members = members[sorted(range(len(members)), key=lambda at: natural_key(placed.point_ids[members[at]]))]
-            blocks = {
-                (settings.legend.key, date): numbers[members, column].tobytes()
-                for column, date in enumerate(settings.dates)
-            }
-            readings.append(
-                Reading(
-                    plot_id=placed.plots[entries.plot[index]].pk,
-                    author=labels.interpreters[entries.interpreter[index]],
-                    labels=PointLabels([placed.point_ids[row] for row in members], blocks),
-                    role=int(entries.role[index]),
-                    flagged=bool(entries.flagged[index]),
-                )
+    has_unsigned = any(reading.author == unsigned and not reading.is_empty for reading in readings)
+    names = project.batches.filter(withdrawn=None).exclude(unsigned="").values_list("unsigned", flat=True)
+    if has_unsigned and names and not (settings.author or twin):
+        raise InputError(
+            Notice(
+                "Say who gave these labels. Use an earlier name (%(names)s) to correct or extend those labels, "
+                "or a new name for a second interpreter.",
+                names=listed(dict.fromkeys(names)),
             )
-    batch = project.batches.create(
-        name=upload.name, checksum=upload.checksum, imported_by=user, added_plots=[plot.pk for plot in placed.added]
-    )
-    outcomes = store_readings(batch=batch, readings=readings)
-    if not placed.added and not batch.interpretations.exists():
-        batch.delete()
+        )
+    with transaction.atomic():
+        batch = project.batches.create(
+            name=upload.name,
+            checksum=upload.checksum,
+            imported_by=user,
+            plots=[plot.pk for plot in placed.plots],
+            has_flags=bool(columns.flagged),
+            unsigned=unsigned if has_unsigned else "",
+        )
+        outcomes = store_readings(batch=batch, readings=readings)
+        # The same file again leaves no trace.
+        transaction.set_rollback(bool(twin) and not (outcomes["added"] or outcomes["revised"]))
     summary = Notice(
         "Interpretations added: %(added)s. Revised: %(revised)s. Already here: %(unchanged)s. "
         "Without any label: %(empty)s. Plots added: %(plots)s.",
-        added=outcomes["added"],
-        revised=outcomes["revised"],
-        unchanged=outcomes["unchanged"],
-        empty=len(entries.plot) - len(readings),
         plots=len(placed.added),
+        **{outcome: outcomes[outcome] for outcome in ("added", "revised", "unchanged", "empty")},
     )
-    return [summary, *rows.warnings]
+    kept = Notice(
+        "Plots that keep earlier labels at points which this file lacks: %(count)s.", count=outcomes["partial"]
+    )
+    return [summary, *([kept] if outcomes["partial"] else []), *rows.warnings]
+
+
+def _readings(labels: Labels, numbers: Ints, placed: Placed, settings: LabelImport) -> Iterator[Reading]:
+    entries = labels.interpretations
+    order = np.argsort(labels.interpretation, kind="stable")
+    for index, members in enumerate(np.split(order, np.cumsum(np.bincount(labels.interpretation))[:-1])):
+        rows = sorted(members, key=lambda row: natural_key(placed.point_ids[row]))
+        blocks = {
+            (settings.legend.key, date): numbers[rows, column].tobytes() for column, date in enumerate(settings.dates)
+        }
+        yield Reading(
+            plot_id=placed.plots[entries.plot[index]].pk,
+            author=labels.interpreters[entries.interpreter[index]],
+            labels=PointLabels([placed.point_ids[row] for row in rows], blocks),
+            role=int(entries.role[index]),
+            flagged=bool(entries.flagged[index]),
+        )
 
 
 def _class_numbers(rows: LabelRows, settings: LabelImport) -> Ints:

@@ -16,6 +16,7 @@ from sbae_web.files.columns import Column
 from sbae_web.files.labels import LabelRows
 from sbae_web.files.plots import one_per_plot, read_coordinates, refuse_long
 from sbae_web.files.tables import Table
+from sbae_web.labelling.batches import plots_in_use
 from sbae_web.projects.layout import MAX_POINTS
 from sbae_web.projects.models import Plot, Project
 
@@ -46,15 +47,13 @@ def place_labels(project: Project, table: Table, rows: LabelRows, columns: Place
     table = table if rows.kept.all() else table.keeping(rows.kept)
     plots = _plots(project, rows.plot, columns.add_plots)
     if columns.stratum:
-        strata = strata_named_in(project, one_per_plot(table.column(columns.stratum).as_names(), rows.plot))
-        for plot, stratum in zip(plots, strata, strict=True):
-            plot.stratum = stratum
+        _give_strata(project, plots, one_per_plot(table.column(columns.stratum).as_names(), rows.plot))
     places = _places(table, columns)
     id_column = refuse_long(rows.point) if rows.point else rows.plot
     point_ids = rows.point.cells() if rows.point else [str(place + 1) for place in rows.labels.point]
 
     grid = project.layout.point_ids
-    begun = set(project.assignments.exclude(holder=None).values_list("plot", flat=True))
+    begun = plots_in_use(project)
     order = np.argsort(rows.plot.codes, kind="stable")
     for plot, members in zip(plots, np.split(order, np.cumsum(np.bincount(rows.plot.codes))[:-1]), strict=True):
         _locate(plot, [places[row] for row in members], rows.plot, members[0])
@@ -90,7 +89,26 @@ def _plots(project: Project, ids: Column, add: bool) -> list[Plot]:
                 "Plot %(plot)s is not in the project. Correct it, or let the import add it.", plot=ids[row]
             ),
         )
-    return [known.get(key) or Plot(project=project, key=key) for key in ids.values]
+    plots = [known.get(key) or Plot(project=project, key=key, in_sample=False) for key in ids.values]
+    for plot in plots:
+        plot.came_with_labels |= not plot.in_sample
+    return plots
+
+
+def _give_strata(project: Project, plots: list[Plot], names: Column) -> None:
+    """A file of labels may tell a plot's stratum, but not change it."""
+    strata = strata_named_in(project, names)
+    names.refuse_rows(
+        [row for row, plot in enumerate(plots) if plot.stratum_id not in (None, strata[row].pk)],
+        lambda row: Notice(
+            "The project has plot %(plot)s in stratum “%(stratum)s”. "
+            "Leave this column out, or change strata under Plots.",
+            plot=plots[row].key,
+            stratum=str(plots[row].stratum),
+        ),
+    )
+    for plot, stratum in zip(plots, strata, strict=True):
+        plot.stratum = stratum
 
 
 def _places(table: Table, columns: PlaceColumns) -> list[Place]:

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 
+import numpy as np
 from django.db import transaction
 
 from estimation.notices import InputError, Notice, listed
@@ -10,12 +11,14 @@ from sbae_web.files.plots import read_coordinates, read_ids, refuse_long
 from sbae_web.files.strata import read_sizes
 from sbae_web.files.tables import Table
 from sbae_web.files.text import name_key
+from sbae_web.labelling.batches import plots_in_use
 from sbae_web.projects.models import Plot, Project, Stratum
+from sbae_web.projects.region import refuse_places_outside, shape_of
+from sbae_web.projects.sample import update_plots
 from sbae_web.projects.signals import sample_changed
 
 # About a metre: room for a file that was saved again with fewer decimals.
 SAME_PLACE_DEGREES = 1e-5
-PLOT_FIELDS = ["lon", "lat", "stratum", "attributes", "own_points", "mappable", "in_sample"]
 
 
 @transaction.atomic
@@ -29,22 +32,28 @@ def import_plots(*, project: Project, table: Table, plot: str, lon: str, lat: st
     others = [column for column in table.columns if column.name not in (plot, lon, lat, stratum)]
 
     known = {entry.key: entry for entry in project.plots.all()}
-    begun = set(project.plots.filter(claims__isnull=False).values_list("pk", flat=True))
+    begun = plots_in_use(project)
     plots = [known.get(key) or Plot(project=project, key=key) for key in ids.cells()]
     ids.refuse_rows(
         [row for row, entry in enumerate(plots) if entry.pk in begun and has_moved(entry, lons[row], lats[row])],
         lambda row: Notice("Labelling of plot %(plot)s has begun at another place, so it cannot move.", plot=ids[row]),
     )
+    restratified = 0
     for row, entry in enumerate(plots):
         if entry.pk not in begun or entry.lon is None:
             entry.lon, entry.lat = lons[row], lats[row]
         if strata:
+            restratified += entry.stratum_id not in (None, strata[row].pk)
             entry.stratum = strata[row]
         entry.attributes |= {column.name: column[row] for column in others}
-    added = store_plots(project, plots)
-    return [
-        Notice("Plots added: %(added)s. Already known: %(known)s.", added=len(added), known=len(plots) - len(added))
-    ]
+        entry.came_with_labels = False
+    added = len(store_plots(project, plots))
+    notices = [Notice("Plots added: %(added)s. Already known: %(known)s.", added=added, known=len(plots) - added)]
+    if restratified:
+        notices.append(
+            Notice("Plots that moved to another stratum, which changes the estimates: %(count)s.", count=restratified)
+        )
+    return notices
 
 
 def refuse_shared_columns(names: Iterable[str]) -> None:
@@ -65,14 +74,11 @@ def store_plots(project: Project, plots: Sequence[Plot]) -> list[Plot]:
     for plot in plots:
         plot.in_sample = True
         plot.update_mappable()
-    for chosen, options in (
-        (
-            [plot for plot in plots if plot.pk],
-            {"update_conflicts": True, "unique_fields": ["pk"], "update_fields": PLOT_FIELDS},
-        ),
-        ([plot for plot in plots if not plot.pk], {}),
-    ):
-        Plot.objects.bulk_create(chosen, batch_size=2000, **options)  # type: ignore[arg-type]
+    if project.region_id and (located := [plot for plot in plots if plot.mappable]):
+        lons, lats = np.array([(plot.lon, plot.lat) for plot in located]).T
+        refuse_places_outside(shape_of(project), [plot.key for plot in located], lons, lats)
+    update_plots([plot for plot in plots if plot.pk])
+    Plot.objects.bulk_create([plot for plot in plots if not plot.pk], batch_size=2000)
     project.strata.filter(size=None, plots=None).delete()
     sample_changed.send(Project, project=project)
     return added
@@ -97,7 +103,7 @@ def strata_named_in(project: Project, column: Column) -> list[Stratum]:
 
 
 @transaction.atomic
-def import_strata(*, project: Project, table: Table, stratum: str, size: str) -> list[Notice]:
+def import_strata(*, project: Project, table: Table, stratum: str, size: str, are_areas: bool) -> list[Notice]:
     """Replace the stratum areas. Every stratum that has plots must be in the file."""
     project.lock()
     refuse_shared_columns([stratum, size])
@@ -114,6 +120,8 @@ def import_strata(*, project: Project, table: Table, stratum: str, size: str) ->
                 names=listed(lacking),
             )
         )
+    project.sizes_are_areas = are_areas
+    project.save(update_fields=["sizes_are_areas"])
     project.strata.update(size=None)
     known = {name_key(entry.name): entry for entry in project.strata.all()}
     for name, value in sizes.items():
@@ -130,5 +138,9 @@ def remove_sample(*, project: Project) -> None:
     project.lock()
     if project.labelling_began:
         raise InputError(Notice("Labelling has begun, so plots can no longer be removed."))
-    project.plots.all().delete()
+    with_history = list(project.plots.filter(assignments__revisions__isnull=False).distinct())
+    for plot in with_history:
+        plot.leave_sample()
+    update_plots(with_history)
+    project.plots.exclude(assignments__revisions__isnull=False).delete()
     project.strata.all().delete()

@@ -134,6 +134,9 @@ def _encode(columns: list[Column], missing: Sequence[str], warnings: list[Notice
                 names=listed(doubtful),
             )
         )
+    spellings = {name_key(value) for column in columns for value in column.values}
+    if absent := [value for value in missing if name_key(value) not in spellings]:
+        warnings.append(Notice("Declared missing, but not among the labels: %(names)s.", names=listed(absent)))
     position = {name: index for index, name in enumerate(classes)}
     tables = [
         np.array([position.get(value, UNUSABLE) for value in column.values], dtype=np.int16) for column in columns

@@ -17,12 +17,16 @@ def key_column(table: Table, stratum: str | None = None) -> Column:
     return table.find(*filter(None, [stratum]), *STRATUM_NAMES) or table.columns[0]
 
 
+def size_words(column: Column) -> set[str]:
+    return set(re.split(r"[\W_]+", name_key(column.name))) & set(SIZE_WORDS)
+
+
 def size_column(table: Table, key: Column) -> Column | None:
     """The first column with a size word in its name, or else the only one of numbers."""
     others = [column for column in table.columns if column is not key]
     for word in SIZE_WORDS:
         for column in others:
-            if word in re.split(r"[\W_]+", name_key(column.name)):
+            if word in size_words(column):
                 return column
     numeric = [column for column in others if is_numeric(column)]
     return numeric[0] if len(numeric) == 1 else None
@@ -40,6 +44,11 @@ def read_sizes(table: Table, *, stratum: str | None = None, size: str | None = N
                 columns=listed(table.names),
             )
         )
+    if not size and sum(bool(size_words(other)) for other in table.columns if other is not key) > 1:
+        chosen = Notice(
+            "Several columns of %(file)s could be sizes. “%(column)s” was used.", file=table.name, column=column.name
+        )
+        table.warnings.append(chosen)
     names = key.as_names().refuse_blanks().refuse_repeats().cells()
     numbers = read_numbers(table, column.refuse_blanks())
     column.refuse(numbers < 0, lambda value: Notice("A size cannot be negative, as “%(value)s” is.", value=value))

@@ -1,4 +1,3 @@
-from typing import Any
 from uuid import UUID
 
 from django.http import Http404
@@ -6,7 +5,7 @@ from django.shortcuts import get_object_or_404
 from django.utils.translation import gettext as _
 from drf_spectacular.utils import OpenApiResponse, extend_schema
 from rest_framework import status
-from rest_framework.exceptions import ValidationError
+from rest_framework.exceptions import NotAuthenticated, ValidationError
 from rest_framework.request import Request
 from rest_framework.response import Response
 from rest_framework.views import APIView
@@ -14,56 +13,104 @@ from rest_framework.views import APIView
 from estimation import InputError
 from sbae_web.accounts.views import signed_in
 from sbae_web.common.notices import localised
-from sbae_web.labelling.models import Assignment, Claim, Interpretation
-from sbae_web.labelling.packing import PointLabels
-from sbae_web.labelling.queue import claim_next
-from sbae_web.labelling.saving import IdTaken, Submission, save_interpretation
-from sbae_web.labelling.serializers import InterpretationSerializer, OfferSerializer, SubmissionSerializer
+from sbae_web.labelling import serializers
+from sbae_web.labelling.checking import Submission
+from sbae_web.labelling.lookahead import prepare_imagery_ahead
+from sbae_web.labelling.models import Claim, Interpretation
+from sbae_web.labelling.offers import described, offer
+from sbae_web.labelling.queue import HoldsTooMany, claim_next, skip
+from sbae_web.labelling.saving import IdTaken, save_interpretation
 from sbae_web.projects.access import access_to
-from sbae_web.projects.models import Project, Role
+from sbae_web.projects.models import Role
 
 
-class NextAssignment(APIView):
-    @extend_schema(request=None, responses={200: OfferSerializer, 204: OpenApiResponse(description="None is left.")})
+class LabellingView(APIView):
+    def check_permissions(self, request: Request) -> None:
+        """A page names its user, because someone else may have signed in to the browser since it was opened."""
+        super().check_permissions(request)
+        if request.headers.get("X-User", str(request.user.pk)) != str(request.user.pk):
+            raise NotAuthenticated
+
+    def own_claim(self, assignment: UUID) -> Claim:
+        user = signed_in(self.request)
+        claims = Claim.objects.select_related("assignment", "plot", "labeller")
+        claim = get_object_or_404(claims, labeller__user=user, assignment__public_id=assignment)
+        claim.assignment.project = access_to(claim.assignment.project_id, user).require(Role.INTERPRETER)
+        return claim
+
+
+class NextAssignment(LabellingView):
+    @extend_schema(
+        request=serializers.NextSerializer,
+        responses={
+            200: serializers.OfferSerializer,
+            204: OpenApiResponse(description="None is left."),
+            409: OpenApiResponse(description="The caller holds too many unsaved assignments."),
+        },
+    )
     def post(self, request: Request, id: int) -> Response:
-        """Claim the next assignment. Until it is saved, asking again gives the same one."""
+        """Claim the next assignment. Until it is saved, asking again gives the same one, unless it is excluded."""
         user = signed_in(request)
         project = access_to(id, user).require(Role.INTERPRETER)
-        assignment = claim_next(project=project, user=user)
-        return Response(offer(project, assignment)) if assignment else Response(status=status.HTTP_204_NO_CONTENT)
+        wishes = serializers.validated(serializers.NextSerializer, request)
+        try:
+            assignment = claim_next(project=project, user=user, exclude=wishes["exclude"])
+        except HoldsTooMany:
+            return Response({"detail": _("Save or skip some of your plots first.")}, status.HTTP_409_CONFLICT)
+        if assignment is None:
+            return Response(status=status.HTTP_204_NO_CONTENT)
+        if wishes["details"]:
+            prepare_imagery_ahead(project=project, user=user)
+        return Response(offer(project, assignment.plot, assignment.public_id, details=wishes["details"]))
 
 
-class InterpretationDetail(APIView):
-    @extend_schema(responses=InterpretationSerializer)
+class AssignmentDetail(LabellingView):
+    @extend_schema(responses=serializers.RevisitSerializer)
+    def get(self, request: Request, uuid: UUID) -> Response:
+        """An assignment that the caller was given, with their own latest labels for it, if any."""
+        claim = self.own_claim(uuid)
+        project, plot = claim.assignment.project, claim.plot
+        if not plot.mappable:
+            raise Http404
+        own = Interpretation.objects.filter(standing_in__plot=plot, author=claim.labeller, role=0).first()
+        return Response(
+            offer(project, plot, uuid, details=True) | {"saved": own and described(project, plot, own, uuid)}
+        )
+
+
+class SkipAssignment(LabellingView):
+    @extend_schema(request=None, responses={204: None})
+    def post(self, request: Request, uuid: UUID) -> Response:
+        """Leave an unsaved assignment to the other interpreters."""
+        skip(claim=self.own_claim(uuid))
+        return Response(status=status.HTTP_204_NO_CONTENT)
+
+
+class InterpretationDetail(LabellingView):
+    @extend_schema(responses=serializers.InterpretationSerializer)
     def get(self, request: Request, uuid: UUID) -> Response:
         """An interpretation, to its author or a supervisor of its project."""
         user = signed_in(request)
-        interpretation = get_object_or_404(Interpretation.objects.select_related("author"), public_id=uuid)
-        access = access_to(interpretation.author.project_id, user)
-        if interpretation.author.user_id != user.pk and Role.SUPERVISOR not in access.roles:
+        found = get_object_or_404(Interpretation.objects.select_related("author", "assignment__plot"), public_id=uuid)
+        access, plot = access_to(found.author.project_id, user), found.assignment.plot
+        if found.author.user_id != user.pk and Role.SUPERVISOR not in access.roles:
             raise Http404
-        claims = Claim.objects.filter(labeller=interpretation.author, plot=interpretation.assignment.plot_id)
-        claimed = claims.values_list("assignment__public_id", flat=True).first()
-        return Response(described(access.project, interpretation, claimed or interpretation.assignment.public_id))
+        claimed = plot.claims.filter(labeller=found.author).values_list("assignment__public_id", flat=True).first()
+        return Response(described(access.project, plot, found, claimed or found.assignment.public_id))
 
     @extend_schema(
-        request=SubmissionSerializer,
+        request=serializers.SubmissionSerializer,
         responses={
-            201: InterpretationSerializer,
-            200: OpenApiResponse(InterpretationSerializer, "It was stored before; nothing changed."),
-            400: OpenApiResponse(description="The labels do not fit the survey or the plot."),
+            201: serializers.InterpretationSerializer,
+            200: OpenApiResponse(serializers.InterpretationSerializer, "It was stored before; nothing changed."),
+            400: OpenApiResponse(description="The labels or answers do not fit the survey or the plot."),
             409: OpenApiResponse(description="The UUID was used for other content; nothing changed."),
         },
     )
     def put(self, request: Request, uuid: UUID) -> Response:
         """Save labels under a UUID that the client makes. A new UUID for a saved assignment revises it."""
-        user = signed_in(request)
-        serializer = SubmissionSerializer(data=request.data)
-        serializer.is_valid(raise_exception=True)
-        fields = dict(serializer.validated_data)
-        claims = Claim.objects.select_related("assignment__project", "plot")
-        claim = get_object_or_404(claims, labeller__user=user, assignment__public_id=fields.pop("assignment"))
-        project = access_to(claim.assignment.project_id, user).require(Role.INTERPRETER)
+        fields = serializers.validated(serializers.SubmissionSerializer, request)
+        claim = self.own_claim(fields.pop("assignment"))
         try:
             interpretation, created = save_interpretation(public_id=uuid, claim=claim, submission=Submission(**fields))
         except InputError as error:
@@ -71,34 +118,5 @@ class InterpretationDetail(APIView):
         except IdTaken:
             detail = _("Other labels are stored under this id. Send a revision under a new one.")
             return Response({"detail": detail}, status.HTTP_409_CONFLICT)
-        code = status.HTTP_201_CREATED if created else status.HTTP_200_OK
-        return Response(described(project, interpretation, claim.assignment.public_id), code)
-
-
-def offer(project: Project, assignment: Assignment) -> dict[str, Any]:
-    plot, layout = assignment.plot, project.layout
-    assert plot.lon is not None and plot.lat is not None
-    return {
-        "assignment": assignment.public_id,
-        "plot": {
-            "lon": plot.lon,
-            "lat": plot.lat,
-            "points": [{"lon": point.lon, "lat": point.lat} for point in plot.points(layout)],
-            "outline": layout.outline(plot.lon, plot.lat),
-        },
-    }
-
-
-def described(project: Project, interpretation: Interpretation, claimed: UUID) -> dict[str, Any]:
-    """`claimed` is the assignment that the author was given, which a late save must not be seen to have left."""
-    return {
-        "id": interpretation.public_id,
-        "assignment": claimed,
-        "author": interpretation.author.name,
-        "created": interpretation.created,
-        "labels": PointLabels.of(interpretation).as_codes(project.questions.prefetch_related("classes")),
-        "confidence": interpretation.confidence,
-        "flagged": interpretation.flagged,
-        "comment": interpretation.comment,
-        "active_seconds": interpretation.active_seconds,
-    }
+        stored = described(claim.assignment.project, claim.plot, interpretation, claim.assignment.public_id)
+        return Response(stored, status.HTTP_201_CREATED if created else status.HTTP_200_OK)

@@ -81,6 +81,8 @@ class Claim(models.Model):
     plot = models.ForeignKey(Plot, models.PROTECT, related_name="claims")
     assignment = models.ForeignKey(Assignment, models.PROTECT, related_name="claims")
     created = models.DateTimeField(default=timezone.now)
+    survey_version = models.PositiveIntegerField(default=0)
+    skipped = models.BooleanField(default=False)
 
     class Meta:
         constraints = [models.UniqueConstraint(fields=["labeller", "plot"], name="plot_once_a_person")]
@@ -98,7 +100,12 @@ class Batch(models.Model):
     imported_by = models.ForeignKey(settings.AUTH_USER_MODEL, models.PROTECT, related_name="+")
     created = models.DateTimeField(auto_now_add=True)
     withdrawn = models.DateTimeField(null=True, blank=True)
-    added_plots = models.JSONField(default=list, blank=True)
+    # The id of every plot in the file, labelled or not.
+    plots = models.JSONField(default=list, blank=True)
+    # A file with no column for flags leaves earlier flags as they are.
+    has_flags = models.BooleanField(default=True)
+    # The name under which its unsigned labels went.
+    unsigned = models.CharField(max_length=255, blank=True)
 
     class Meta:
         ordering = ["-pk"]
@@ -115,20 +122,34 @@ class Interpretation(models.Model):
         MEDIUM = 2, _("Medium")
         HIGH = 3, _("High")
 
+    class FlagReason(models.TextChoices):
+        NO_IMAGERY = "no_imagery", _("No imagery")
+        CLOUD = "cloud", _("Cloud or shadow")
+        WRONG_DATE = "wrong_date", _("Image too far from the date")
+        UNCLEAR = "unclear", _("Cannot tell the class")
+        OTHER = "other", _("Another reason")
+
     public_id = models.UUIDField(default=uuid.uuid4, unique=True)
     assignment = models.ForeignKey(Assignment, models.PROTECT, related_name="revisions")
     author = models.ForeignKey(Labeller, models.PROTECT, related_name="interpretations")
     role = models.PositiveSmallIntegerField(choices=ROLE_NAMES, default=qaqc.Role.INTERPRETER.value)
     created = models.DateTimeField(default=timezone.now)
     batch = models.ForeignKey(Batch, models.PROTECT, null=True, blank=True, related_name="interpretations")
+    # Made by the site, from imports that each gave a part of the labels. The parts are stored too, as they came.
+    is_merged = models.BooleanField(default=False)
     blocks = models.TextField()
     point_ids = models.TextField(blank=True)
     labels = models.BinaryField()
     confidence = models.PositiveSmallIntegerField(choices=Confidence, null=True, blank=True)
     flagged = models.BooleanField(default=False)
+    flag_reason = models.CharField(max_length=20, choices=FlagReason, blank=True)
     comment = models.TextField(blank=True)
+    # By question key, for the questions asked once a plot.
+    answers = models.JSONField(default=dict, blank=True)
+    # Time spent on the plot, and from the previous save until it was drawn. Neither counts idle time.
     active_seconds = models.FloatField(null=True, blank=True)
-    # For each date key, the imagery that was on show.
+    between_seconds = models.FloatField(null=True, blank=True)
+    # For each date key, the image that was on show, and its `nudge` in metres east and north.
     imagery = models.JSONField(default=dict, blank=True)
 
     def __str__(self) -> str:

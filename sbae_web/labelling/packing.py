@@ -5,12 +5,13 @@ one date, and `blocks` lists them as `question:date`, separated by spaces. `poin
 empty where the ids are 1, 2, 3 and so on. A row thus describes itself, however the survey changes later.
 """
 
-from collections.abc import Iterable, Sequence
+from collections import Counter
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any, Self
 
 from sbae_web.labelling.models import Interpretation
-from sbae_web.projects.models import Question
+from sbae_web.projects.snapshot import Survey
 
 Block = tuple[str, str]
 LabelCodes = dict[str, dict[str, list[str | None]]]
@@ -46,21 +47,31 @@ class PointLabels:
         }
 
     def overlaid_with(self, newer: "PointLabels") -> "PointLabels":
-        """The newer blocks, and those of these that they leave alone."""
-        kept = {name: data for name, data in self.blocks.items() if name not in newer.blocks}
-        if not kept:
-            return newer
+        """The newer labels, blanks included, and these at the points and blocks that the newer do not cover."""
         ids = list(dict.fromkeys([*self.point_ids, *newer.point_ids]))
-        blocks = {}
-        for source, chosen in ((self, kept), (newer, newer.blocks)):
-            for name, data in chosen.items():
-                by_id = dict(zip(source.point_ids, data, strict=True))
-                blocks[name] = bytes(by_id.get(point, 0) for point in ids)
+        blocks = dict(self.at(ids).blocks)
+        for name, data in newer.blocks.items():
+            by_id = dict(zip(ids, blocks.get(name, bytes(len(ids))), strict=True))
+            blocks[name] = bytes((by_id | dict(zip(newer.point_ids, data, strict=True))).values())
         return PointLabels(ids, blocks)
 
-    def as_codes(self, questions: Iterable[Question]) -> LabelCodes:
-        codes = {question.key: {entry.number: entry.code for entry in question.classes.all()} for question in questions}
+    def at(self, point_ids: Sequence[str]) -> "PointLabels":
+        """The labels of just these points, in this order, with none where there were none."""
+        if list(point_ids) == list(self.point_ids):
+            return self
+        position = {point: index for index, point in enumerate(self.point_ids)}
+        chosen = [position.get(point) for point in point_ids]
+        blocks = {name: bytes(0 if at is None else data[at] for at in chosen) for name, data in self.blocks.items()}
+        return PointLabels(point_ids, blocks)
+
+    def as_codes(self, survey: Survey) -> LabelCodes:
         labels: LabelCodes = {}
         for (question, date), data in self.blocks.items():
-            labels.setdefault(question, {})[date] = [codes[question].get(number) for number in data]
+            codes = {entry.number: entry.code for entry in survey.classes[question].values()}
+            labels.setdefault(question, {})[date] = [codes.get(number) for number in data]
         return labels
+
+    def trajectories(self, legend: str, dates: Sequence[str]) -> list[tuple[tuple[int, ...], int]]:
+        """Each sequence of class numbers that occurs, with its count of points, the commonest first."""
+        blank = bytes(len(self.point_ids))
+        return Counter(zip(*(self.blocks.get((legend, date), blank) for date in dates), strict=True)).most_common()

@@ -1,69 +1,62 @@
 """Stores what an interpreter submits: once, whole, and never over anything."""
 
-from dataclasses import dataclass, field
 from typing import Any
 from uuid import UUID
 
 from django.db import transaction
 from django.db.models import Max
 
-from sbae_web.labelling.checking import check_labels
-from sbae_web.labelling.models import Assignment, Claim, Interpretation, Labeller
+import qaqc
+from sbae_web.imagery.layers import imagery_record
+from sbae_web.labelling.checking import Checker, Submission
+from sbae_web.labelling.models import Assignment, Claim, Interpretation
 from sbae_web.labelling.packing import LabelCodes, PointLabels
-from sbae_web.projects.models import Plot
+from sbae_web.labelling.queue import take_turn
+from sbae_web.projects.models import Plot, Project
+from sbae_web.projects.snapshot import survey_of
 
 
 class IdTaken(Exception):
     """The id belongs to an interpretation with other content."""
 
 
-@dataclass(frozen=True)
-class Submission:
-    labels: LabelCodes = field(default_factory=dict)
-    confidence: int | None = None
-    flagged: bool = False
-    comment: str = ""
-    active_seconds: float | None = None
-
-
 @transaction.atomic
 def save_interpretation(*, public_id: UUID, claim: Claim, submission: Submission) -> tuple[Interpretation, bool]:
     """The interpretation, and whether it is new. A second id for one assignment is a revision."""
     project = claim.assignment.project
-    Labeller.objects.select_for_update(no_key=True).get(pk=claim.labeller_id)
+    take_turn(claim.labeller_id)
     if known := Interpretation.objects.filter(public_id=public_id).select_related("assignment").first():
         if not _repeats(known, claim, submission):
             raise IdTaken
         return known, False
 
-    point_ids = claim.plot.point_ids(project.layout)
-    labels = check_labels(project, submission.labels, point_ids, complete=not submission.flagged)
+    fields = checked_fields(project, claim.plot, submission, claim.survey_version)
     assignment = _assignment_to_fill(claim)
     interpretation = Interpretation.objects.create(
-        public_id=public_id,
-        assignment=assignment,
-        author_id=claim.labeller_id,
-        confidence=submission.confidence,
-        flagged=submission.flagged,
-        comment=submission.comment,
-        active_seconds=submission.active_seconds,
-        imagery=_imagery(claim),
-        **labels.fields(),
+        public_id=public_id, assignment=assignment, author=claim.labeller, **fields
     )
     assignment.current, assignment.holder_id, assignment.held_until = interpretation, claim.labeller_id, None
     assignment.save(update_fields=["current", "holder", "held_until"])
     return interpretation, True
 
 
+def checked_fields(project: Project, plot: Plot, submission: Submission, survey_version: int) -> dict[str, Any]:
+    """The fields of an interpretation that holds this submission."""
+    layout = project.layout
+    checker = Checker(survey_of(project), survey_version, submission, plot.point_ids(layout), plot.core(layout))
+    given = {name: value for name, value in vars(submission).items() if name != "labels"}
+    return given | checker.checked_labels().fields() | {"imagery": _imagery(project, plot, submission)}
+
+
 def _repeats(known: Interpretation, claim: Claim, submission: Submission) -> bool:
     """Whether this is the stored submission sent again, even if the survey has changed since."""
-    stored = PointLabels.of(known).as_codes(claim.assignment.project.questions.prefetch_related("classes"))
-    return (
-        (known.author_id, known.assignment.plot_id) == (claim.labeller_id, claim.plot_id)
-        and (known.flagged, known.confidence, known.comment)
-        == (submission.flagged, submission.confidence, submission.comment)
-        and _answered(stored) == _answered(submission.labels)
-    )
+    if (known.author_id, known.assignment.plot_id) != (claim.labeller_id, claim.plot_id):
+        return False
+    project = claim.assignment.project
+    stored = PointLabels.of(known).at(claim.plot.point_ids(project.layout)).as_codes(survey_of(project))
+    judgements = ("answers", "confidence", "flagged", "flag_reason", "comment")
+    same = all(getattr(known, name) == getattr(submission, name) for name in judgements)
+    return same and _answered(stored) == _answered(submission.labels)
 
 
 def _answered(labels: LabelCodes) -> dict[tuple[str, str], list[str | None]]:
@@ -75,9 +68,9 @@ def _assignment_to_fill(claim: Claim) -> Assignment:
     Plot.objects.select_for_update(no_key=True).get(pk=claim.plot_id)
     slots = Assignment.objects.filter(plot=claim.plot_id)
     claimed = slots.select_for_update(no_key=True).get(pk=claim.assignment_id)
-    if claimed.holder_id in (None, claim.labeller_id):
+    own = slots.filter(current__author=claim.labeller_id, current__role=qaqc.Role.INTERPRETER).first()
+    if own is None and claimed.holder_id in (None, claim.labeller_id):
         return claimed
-    own = slots.filter(holder=claim.labeller_id).exclude(purpose=Assignment.Purpose.RULING).first()
     return own or Assignment.objects.create(
         project_id=claimed.project_id,
         plot_id=claim.plot_id,
@@ -86,6 +79,7 @@ def _assignment_to_fill(claim: Claim) -> Assignment:
     )
 
 
-def _imagery(claim: Claim) -> dict[str, Any]:
-    sources = claim.assignment.project.sources.filter(removed=False).values_list("date__key", "pk", "name")
-    return {date: {"source": pk, "name": name} for date, pk, name in sources}
+def _imagery(project: Project, plot: Plot, submission: Submission) -> dict[str, Any]:
+    shown = submission.imagery
+    record = imagery_record(project, plot, {date: view["layer"] for date, view in shown.items() if view.get("layer")})
+    return {date: image | {"nudge": shown.get(date, {}).get("nudge", [0, 0])} for date, image in record.items()}

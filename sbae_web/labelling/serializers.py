@@ -1,6 +1,9 @@
 """What the labelling routes take and give. No field here may tell a stratum, a slot or a plot's own id."""
 
+from typing import Any
+
 from rest_framework import serializers
+from rest_framework.request import Request
 
 from sbae_web.labelling.models import Interpretation
 
@@ -14,15 +17,41 @@ def labels_field(**options: bool) -> serializers.DictField:
     )
 
 
+def validated(kind: type[serializers.Serializer], request: Request) -> dict[str, Any]:
+    serializer = kind(data=request.data)
+    serializer.is_valid(raise_exception=True)
+    return dict(serializer.validated_data)
+
+
+def seconds_field() -> serializers.FloatField:
+    return serializers.FloatField(required=False, allow_null=True, min_value=0, max_value=1e7)
+
+
+class NextSerializer(serializers.Serializer):
+    exclude = serializers.ListField(
+        child=serializers.UUIDField(),
+        default=list,
+        max_length=500,
+        help_text="Assignments that the client has in hand.",
+    )
+    details = serializers.BooleanField(default=False, help_text="Add the plot's imagery and earlier campaigns.")
+
+
 class PointSerializer(serializers.Serializer):
     lon = serializers.FloatField()
     lat = serializers.FloatField()
+    reflected = serializers.BooleanField(help_text="It fell outside the region and was mirrored into it.")
 
 
 class PlotSerializer(serializers.Serializer):
     lon = serializers.FloatField()
     lat = serializers.FloatField()
     points = PointSerializer(many=True)
+    core = serializers.ListField(
+        child=serializers.IntegerField(),
+        allow_null=True,
+        help_text="Positions of the points that suffice if none of them changed; the others are then null.",
+    )
     outline = serializers.ListField(
         child=serializers.ListField(child=serializers.FloatField()), help_text="[lon, lat] of each corner."
     )
@@ -30,25 +59,47 @@ class PlotSerializer(serializers.Serializer):
 
 class OfferSerializer(serializers.Serializer):
     assignment = serializers.UUIDField()
+    survey_version = serializers.IntegerField()
     plot = PlotSerializer()
+    imagery = serializers.DictField(required=False)
+    earlier = serializers.ListField(child=serializers.DictField(), required=False)
 
 
-class SubmissionSerializer(serializers.Serializer):
-    assignment = serializers.UUIDField()
+class ViewSerializer(serializers.Serializer):
+    layer = serializers.CharField(required=False, allow_null=True, max_length=200)
+    nudge = serializers.ListField(
+        child=serializers.FloatField(min_value=-1e5, max_value=1e5),
+        min_length=2,
+        max_length=2,
+        required=False,
+        help_text="Metres east and north by which the image was moved.",
+    )
+
+
+class JudgementSerializer(serializers.Serializer):
     labels = labels_field(required=False)
+    answers = serializers.DictField(
+        child=serializers.JSONField(), required=False, help_text="By plot-level question key."
+    )
     confidence = serializers.ChoiceField(Interpretation.Confidence.choices, required=False, allow_null=True)
     flagged = serializers.BooleanField(required=False, help_text="A flagged plot may have null labels.")
+    flag_reason = serializers.ChoiceField(Interpretation.FlagReason.choices, required=False, allow_blank=True)
     comment = serializers.CharField(required=False, allow_blank=True, max_length=2000)
-    active_seconds = serializers.FloatField(required=False, allow_null=True, min_value=0, max_value=1e7)
+    active_seconds = seconds_field()
+    between_seconds = seconds_field()
+    imagery = serializers.DictField(child=ViewSerializer(), required=False, help_text="What was on show, by date key.")
 
 
-class InterpretationSerializer(serializers.Serializer):
-    id = serializers.UUIDField()
+class SubmissionSerializer(JudgementSerializer):
     assignment = serializers.UUIDField()
+
+
+class InterpretationSerializer(SubmissionSerializer):
+    id = serializers.UUIDField()
     author = serializers.CharField()
     created = serializers.DateTimeField()
-    labels = labels_field()
-    confidence = serializers.ChoiceField(Interpretation.Confidence.choices, allow_null=True)
-    flagged = serializers.BooleanField()
-    comment = serializers.CharField()
-    active_seconds = serializers.FloatField(allow_null=True)
+    imagery = serializers.DictField(help_text="The source, acquisition date, resolution and nudge, by date key.")
+
+
+class RevisitSerializer(OfferSerializer):
+    saved = InterpretationSerializer(allow_null=True)

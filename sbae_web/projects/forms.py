@@ -4,13 +4,15 @@ from typing import Any
 from django import forms
 from django.contrib.auth.password_validation import validate_password
 from django.contrib.auth.validators import UnicodeUsernameValidator
+from django.db.models import Q
 from django.utils.translation import gettext_lazy as _
 
 from sbae_web.accounts.models import User
 from sbae_web.common.notices import faults_shown_on
-from sbae_web.files.text import name_key
+from sbae_web.files.boundary import read_boundary
 from sbae_web.projects import survey
-from sbae_web.projects.models import LegendClass, Project, Role
+from sbae_web.projects.models import Project, Region, Role
+from sbae_web.projects.region import new_region
 from sbae_web.projects.services import PLOT_DESIGN_FIELDS
 
 CLASSES_HELP = _("One class a line. If your files use codes, write them like this: 110 = Trees")
@@ -22,6 +24,8 @@ class ProjectForm(forms.ModelForm):
         fields = ["name", *PLOT_DESIGN_FIELDS, "design", "area", "area_unit", "duplicate_percent"]
         help_texts = {
             "points_per_side": _("5 across gives a square 25 points."),
+            "core_points_first": _("With 7 across this is the 5-or-49 protocol."),
+            "earlier_campaign": _("Interpreters see what was found there at plots with the same id and place."),
             "design": _("How the plots were chosen. Estimates start from this."),
             "area": _("Leave it empty to use the sum of the stratum areas."),
             "duplicate_percent": _("Chosen at random and sent blind to a second person. Aim for at least 100 plots."),
@@ -31,6 +35,12 @@ class ProjectForm(forms.ModelForm):
         super().__init__(**arguments)
         for name in PLOT_DESIGN_FIELDS:
             self.fields[name].disabled = self.instance.labelling_began is not None
+
+    def clean(self) -> None:
+        super().clean()
+        across, shape = self.cleaned_data.get("points_per_side", 3), self.cleaned_data.get("plot_shape")
+        if self.cleaned_data.get("core_points_first") and (shape == "point" or across < 3 or across % 2 == 0):
+            self.add_error("core_points_first", _("This needs a grid with a centre point: 3, 5, 7 or more across."))
 
 
 class NewProjectForm(ProjectForm):
@@ -68,39 +78,35 @@ class NewProjectForm(ProjectForm):
         return self.cleaned_data["classes"] + [survey.cannot_tell()] * self.cleaned_data["cannot_tell"]
 
 
-class SurveyAdditionsForm(forms.Form):
-    classes = forms.CharField(
-        label=_("Add classes"), required=False, widget=forms.Textarea({"rows": 2}), help_text=CLASSES_HELP
-    )
-    dates = forms.CharField(
-        label=_("Add dates"),
+class SettingsForm(ProjectForm):
+    boundary = forms.FileField(
+        label=_("Boundary of the region"),
         required=False,
-        max_length=2000,
-        help_text=_("Plots that are already saved will have no labels at a new date."),
+        max_length=255,
+        help_text=_("A GeoJSON file. Points of a plot that fall outside it are reflected into it."),
     )
+    remove_boundary = forms.BooleanField(label=_("Remove the boundary"), required=False)
 
+    class Meta(ProjectForm.Meta):
+        fields = [*ProjectForm.Meta.fields, "earlier_campaign"]
 
-class BaseLegendFormSet(forms.BaseModelFormSet):
-    def clean(self) -> None:
-        owners: dict[str, int] = {}
-        for form in self.forms:
-            for text in (form.instance.code, form.instance.name):
-                if owners.setdefault(name_key(text), form.instance.pk) != form.instance.pk:
-                    raise forms.ValidationError(
-                        _("The legend already has “%(name)s”. Give each class its own name."), params={"name": text}
-                    )
-        if all(form.instance.retired or form.instance.missing for form in self.forms):
-            raise forms.ValidationError(_("Keep at least one class in use."))
+    def __init__(self, user: User, **arguments: Any) -> None:
+        super().__init__(**arguments)
+        supervised = user.memberships.filter(role=Role.SUPERVISOR).values("project")
+        offered = Project.objects.filter(Q(pk__in=supervised) | Q(pk=self.instance.earlier_campaign_id))
+        self.fields["earlier_campaign"].queryset = offered.exclude(pk=self.instance.pk)  # type: ignore[attr-defined]
 
+    def clean_boundary(self) -> Region | None:
+        if file := self.cleaned_data["boundary"]:
+            with faults_shown_on(self, "boundary"):
+                return new_region(file.name, read_boundary(file.read(), file.name))
+        return None
 
-LegendFormSet = forms.modelformset_factory(
-    LegendClass,
-    formset=BaseLegendFormSet,
-    fields=["colour", "name", "missing", "retired"],
-    widgets={"colour": forms.ColorInput},
-    extra=0,
-    edit_only=True,
-)
+    def changes(self) -> dict[str, object]:
+        changes = {name: self.cleaned_data[name] for name in self.changed_data if name in self.Meta.fields}
+        if self.cleaned_data["boundary"] or self.cleaned_data["remove_boundary"]:
+            changes["region"] = self.cleaned_data["boundary"]
+        return changes
 
 
 class RolesForm(forms.Form):

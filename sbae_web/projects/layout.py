@@ -36,6 +36,7 @@ class Layout:
     shape: Shape
     size: float
     points_per_side: int
+    core_points_first: bool = False
 
     @property
     def offsets(self) -> Floats:
@@ -48,6 +49,15 @@ class Layout:
     @property
     def point_ids(self) -> list[str]:
         return [str(number + 1) for number in range(len(self.offsets))]
+
+    @property
+    def core(self) -> list[int] | None:
+        """The centre point, and the four on the diagonals that are nearest to halfway out."""
+        if not self.core_points_first:
+            return None
+        reach = (self.points_per_side + 1) // 4 * self.size / self.points_per_side
+        targets = reach * np.array([[-1, 1], [1, 1], [0, 0], [-1, -1], [1, -1]])
+        return np.linalg.norm(self.offsets - targets[:, None], axis=2).argmin(axis=1).tolist()
 
     def points(self, lon: float, lat: float) -> list[Point]:
         places = displace(lon, lat, self.offsets)

@@ -1,5 +1,6 @@
 """A project's sample, in the form that the statistics take."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Self
 
@@ -8,7 +9,7 @@ import numpy as np
 from estimation import InputError, Strata
 from estimation.arrays import Ints
 from estimation.notices import Notice, listed
-from sbae_web.projects.models import Project
+from sbae_web.projects.models import Plot, Project
 
 
 @dataclass(frozen=True)
@@ -46,3 +47,9 @@ class Sample:
             return self.strata()
         except InputError:
             return None
+
+
+def update_plots(plots: Sequence[Plot]) -> None:
+    """Store changes to many plots. An upsert is far quicker than `bulk_update`."""
+    fields = [field.name for field in Plot._meta.concrete_fields if field.name not in ("id", "project", "key")]
+    Plot.objects.bulk_create(plots, batch_size=2000, update_conflicts=True, unique_fields=["pk"], update_fields=fields)

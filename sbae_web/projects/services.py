@@ -8,11 +8,12 @@ from django.utils.translation import gettext as _
 
 from estimation.notices import InputError, Notice
 from sbae_web.accounts.models import User
-from sbae_web.projects.models import Project, Role
+from sbae_web.projects.models import Project, Region, Role
+from sbae_web.projects.region import refuse_plots_outside
 from sbae_web.projects.signals import sample_changed
-from sbae_web.projects.survey import NewClass, add_classes, add_dates
+from sbae_web.projects.survey import NewClass, add_classes, add_dates, next_version
 
-PLOT_DESIGN_FIELDS = ("plot_shape", "plot_size", "points_per_side")
+PLOT_DESIGN_FIELDS = ("plot_shape", "plot_size", "points_per_side", "core_points_first")
 
 
 @transaction.atomic
@@ -32,9 +33,13 @@ def update_project(*, project: Project, changes: dict[str, object]) -> None:
     project.lock()
     if project.labelling_began and not changes.keys().isdisjoint(PLOT_DESIGN_FIELDS):
         raise InputError(Notice("Labelling has begun, so the plot design can no longer change."))
+    if isinstance(region := changes.get("region"), Region):
+        refuse_plots_outside(project, region)
+        region.save()
     for field, value in changes.items():
         setattr(project, field, value)
     project.save(update_fields=list(changes))
+    next_version(project)
     sample_changed.send(Project, project=project)
 
 

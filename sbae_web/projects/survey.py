@@ -7,13 +7,14 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from django.db import transaction
+from django.db.models import QuerySet
 from django.utils.text import slugify
 from django.utils.translation import gettext as _
 
 from estimation.notices import InputError, Notice
 from qaqc.labels import MAX_CLASSES
 from sbae_web.files.text import name_key, plain
-from sbae_web.projects.models import LegendClass, Project, Question, SurveyDate
+from sbae_web.projects.models import LegendClass, Project, Question, SurveyDate, SurveyRule
 
 COLOURS = ("#1b7837", "#f2c12e", "#a6d96a", "#2b83ba", "#d7301f", "#a6761d", "#8e44ad", "#17becf", "#f781bf", "#ff7f00")
 MAX_NAME_LENGTH = 200
@@ -70,19 +71,27 @@ def parse_dates(text: str) -> dict[datetime.date, str]:
     return dict(sorted(dates.items()))
 
 
+def next_version(project: Project) -> int:
+    """Mark an edit of the survey. Call it inside the edit's transaction."""
+    project.lock()
+    project.survey_version += 1
+    project.save(update_fields=["survey_version"])
+    return project.survey_version
+
+
 @transaction.atomic
 def add_dates(*, project: Project, dates: dict[datetime.date, str]) -> None:
-    project.lock()
+    version = next_version(project)
     existing = list(project.dates.all())
     for number, (target, label) in enumerate(dates.items(), start=len(existing) + 1):
         if any(date.target == target for date in existing):
             raise InputError(Notice("The date %(date)s is given twice.", date=label))
-        SurveyDate.objects.create(project=project, key=f"t{number}", label=label, target=target)
+        SurveyDate.objects.create(project=project, key=f"t{number}", label=label, target=target, since=version)
 
 
 @transaction.atomic
 def add_classes(*, question: Question, classes: Sequence[NewClass]) -> None:
-    question.project.lock()
+    next_version(question.project)
     existing = list(LegendClass.objects.filter(question=question))
     if len(existing) + len(classes) > MAX_CLASSES:
         raise InputError(Notice("A legend can have at most %(limit)s classes.", limit=MAX_CLASSES))
@@ -106,5 +115,41 @@ def unused_key(name: str, taken: set[str]) -> str:
     return next(key for key in keys if key not in taken)
 
 
+def legends_of(project: Project) -> QuerySet[Question]:
+    """Those in use first."""
+    return project.questions.filter(kind=Question.Kind.LEGEND).order_by("retired", "pk")
+
+
 def main_legend(project: Project) -> Question:
-    return project.questions.filter(level=Question.Level.POINT)[0]
+    return legends_of(project)[0]
+
+
+def legend_by_key(project: Project, key: str | None) -> Question:
+    """The legend that a page was asked for, or else the main one."""
+    legends = list(legends_of(project))
+    return next((legend for legend in legends if legend.key == key), legends[0])
+
+
+@transaction.atomic
+def save_question(*, question: Question, classes: Sequence[NewClass] = (), tightened: bool = True) -> Question:
+    """`tightened` says that answers which were valid may no longer be."""
+    version = next_version(question.project)
+    if question.pk is None:
+        question.key = unused_key(question.text, set(question.project.questions.values_list("key", flat=True)))
+    if tightened:
+        question.since = version
+    question.save()
+    add_classes(question=question, classes=classes)
+    return question
+
+
+@transaction.atomic
+def save_rule(*, rule: SurveyRule) -> None:
+    rule.since = next_version(rule.project)
+    rule.save()
+
+
+@transaction.atomic
+def remove_rule(*, rule: SurveyRule) -> None:
+    next_version(rule.project)
+    rule.delete()

@@ -1,6 +1,5 @@
 from django.contrib import messages
 from django.core.exceptions import PermissionDenied
-from django.db import transaction
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.utils.translation import gettext as _
@@ -10,7 +9,7 @@ from sbae_web.accounts.models import User
 from sbae_web.accounts.views import signed_in
 from sbae_web.common.forms import submitted
 from sbae_web.common.notices import faults_as_messages, faults_shown_on
-from sbae_web.projects import forms, services, survey
+from sbae_web.projects import forms, services
 from sbae_web.projects.access import may_create_projects, project_view
 from sbae_web.projects.models import Project, Role
 
@@ -34,30 +33,13 @@ def create_project(request: HttpRequest) -> HttpResponse:
 @project_view(Role.SUPERVISOR)
 def settings(request: HttpRequest, project: Project) -> HttpResponse:
     # The form writes into its instance even when it is invalid, so it gets its own.
-    form = forms.ProjectForm(**submitted(request), instance=Project.objects.get(pk=project.pk))
+    form = forms.SettingsForm(signed_in(request), **submitted(request), instance=Project.objects.get(pk=project.pk))
     if form.is_valid():
         with faults_shown_on(form):
-            services.update_project(
-                project=project, changes={name: form.cleaned_data[name] for name in form.changed_data}
-            )
+            services.update_project(project=project, changes=form.changes())
             messages.success(request, _("The settings are saved."))
             return redirect("settings", project.pk)
     return render(request, "projects/settings.html", {"form": form, "project": project})
-
-
-@project_view(Role.SUPERVISOR)
-def edit_survey(request: HttpRequest, project: Project) -> HttpResponse:
-    question = survey.main_legend(project)
-    legend = forms.LegendFormSet(**submitted(request), queryset=question.classes.all())
-    additions = forms.SurveyAdditionsForm(**submitted(request))
-    if legend.is_valid() and additions.is_valid():
-        with faults_shown_on(additions), transaction.atomic():
-            legend.save()
-            survey.add_classes(question=question, classes=survey.parse_classes(additions.cleaned_data["classes"]))
-            survey.add_dates(project=project, dates=survey.parse_dates(additions.cleaned_data["dates"]))
-            messages.success(request, _("The survey is saved."))
-            return redirect("survey", project.pk)
-    return render(request, "projects/survey.html", {"legend": legend, "additions": additions, "project": project})
 
 
 @project_view(Role.SUPERVISOR)

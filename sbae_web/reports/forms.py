@@ -6,6 +6,7 @@ from django.utils.translation import gettext_lazy as _
 
 from estimation import DesignKind
 from sbae_web.projects.models import DESIGN_NAMES, Project, SurveyDate
+from sbae_web.projects.survey import legends_of
 from sbae_web.reports.models import RULE_NAMES
 
 
@@ -40,8 +41,11 @@ class EstimateForm(forms.Form):
         }
         super().__init__(initial=initial, **arguments)
         self.fields["dates"].queryset = project.dates.all()  # type: ignore[attr-defined]
+        if len(legends := [(legend.key, legend.text) for legend in legends_of(project)]) > 1:
+            self.fields["legend"] = forms.ChoiceField(label=_("Legend"), choices=legends, required=False)
         self.stratum_total = project.strata.aggregate(total=Sum("size"))["total"]
-        if self.stratum_total:
+        self.sizes_give_area = self.stratum_total and project.sizes_are_areas
+        if self.sizes_give_area:
             self.fields["area"].help_text = _("Leave it empty to use the sum of the stratum areas.")
 
     def clean(self) -> None:
@@ -49,7 +53,7 @@ class EstimateForm(forms.Form):
         if design and DesignKind(design).uses_strata and not self.stratum_total:
             self.add_error("design", _("The project has no stratum areas. A supervisor can upload them under Plots."))
         elif self.cleaned_data.get("area", 0) is None:
-            if design == DesignKind.TWO_PHASE or not self.stratum_total:
+            if design == DesignKind.TWO_PHASE or not self.sizes_give_area:
                 self.add_error("area", _("Give the area of the region."))
             elif not DesignKind(design or "srs").uses_strata:
                 self.cleaned_data["area"] = self.stratum_total

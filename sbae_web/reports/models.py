@@ -34,7 +34,8 @@ class EstimateRun(models.Model):
 
     finished = models.DateTimeField(null=True, blank=True)
     version = models.CharField(max_length=40, blank=True)
-    # The dates and classes as they were named at the time.
+    # The legend, dates and classes as they were named at the time.
+    legend = models.CharField(max_length=300, blank=True)
     dates = models.JSONField(default=list, blank=True)
     classes = models.JSONField(default=list, blank=True)
     strata = models.JSONField(default=list, blank=True)

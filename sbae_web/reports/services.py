@@ -6,7 +6,7 @@ from django.db.models import Max
 from sbae_web.accounts.models import User
 from sbae_web.jobs.services import start_job
 from sbae_web.projects.models import Project, SurveyDate
-from sbae_web.projects.survey import main_legend
+from sbae_web.projects.survey import legend_by_key
 from sbae_web.reports.models import EstimateRun
 
 
@@ -17,6 +17,7 @@ def start_estimate(
     user: User,
     design: str,
     dates: Sequence[SurveyDate],
+    legend: str | None = None,
     rule: str = "first",
     confidence: float = 0.95,
     area: float | None = None,
@@ -29,7 +30,7 @@ def start_estimate(
         design=design,
         rule=rule,
         confidence=confidence,
-        legend_key=main_legend(project).key,
+        legend_key=legend_by_key(project, legend).key,
         date_keys=[date.key for date in dates],
         area=area,
         unit=unit or project.area_unit,

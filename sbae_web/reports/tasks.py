@@ -46,7 +46,7 @@ def compute_estimate(attempt: Attempt) -> None:
 
     attempt.report(90, Notice("Storing the results"))
     run.finished, run.version, run.revisions = timezone.now(), __version__, loaded.revisions
-    run.dates = list(loaded.labels.dates)
+    run.legend, run.dates = legend.text, list(loaded.labels.dates)
     run.classes = list(legend.classes.filter(code__in=loaded.labels.classes).values("code", "name", "colour"))
     run.strata = [asdict(stratum) for stratum in result.strata]
     run.rows, run.warnings = result.rows, [stored(warning) for warning in warnings]

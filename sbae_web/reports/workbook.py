@@ -51,6 +51,7 @@ def _about(run: EstimateRun, tables: RunTables) -> Iterable[Line]:
         yield [_("Everything in this project is simulated: the landscape, the imagery and the interpreters.")]
     yield [_("Estimate"), run.number]
     yield [_("Computed"), run.finished and run.finished.isoformat(timespec="seconds")]
+    yield [_("Legend"), run.legend]
     yield [_("Design"), str(run.get_design_display())]
     yield [_("Resolution rule"), str(run.get_rule_display())]
     yield [_("Confidence level"), run.confidence]

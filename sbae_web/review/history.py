@@ -1,31 +1,34 @@
 """Everything that was ever said of one plot."""
 
-from collections import Counter
 from typing import Any
 
+from sbae_web.labelling.earlier import summary_of
 from sbae_web.labelling.models import Interpretation
-from sbae_web.labelling.packing import PointLabels
 from sbae_web.projects.models import Plot
-from sbae_web.projects.survey import main_legend
+from sbae_web.projects.snapshot import Survey, survey_of
 
 
 def history_of(plot: Plot) -> list[dict[str, Any]]:
-    """Each interpretation, with how many of its points took each trajectory."""
-    legend, dates = main_legend(plot.project), list(plot.project.dates.all())
-    classes = {entry.number: entry for entry in legend.classes.all()}
+    """Each interpretation, with how many of its points took each trajectory, its answers and its imagery."""
+    survey = survey_of(plot.project)
     revisions = Interpretation.objects.filter(assignment__plot=plot).select_related("assignment", "author", "batch")
-    history = []
-    for revision in revisions.order_by("assignment__slot", "pk"):
-        labels = PointLabels.of(revision)
-        blank = bytes(len(labels.point_ids))
-        trajectories = Counter(zip(*(labels.blocks.get((legend.key, date.key), blank) for date in dates), strict=True))
-        history.append(
-            {
-                "revision": revision,
-                "stands": revision.assignment.current_id == revision.pk,
-                "trajectories": [
-                    (count, [classes.get(number) for number in steps]) for steps, count in trajectories.most_common()
-                ],
-            }
-        )
-    return history
+    return [
+        {
+            "revision": revision,
+            "stands": revision.assignment.current_id == revision.pk,
+            "summaries": [summary_of(plot.project, revision, legend.key) for legend in survey.legends],
+            "answers": _answers(survey, revision),
+            "imagery": [
+                (date.label, revision.imagery[date.key]) for date in survey.dates if date.key in revision.imagery
+            ],
+        }
+        for revision in revisions.order_by("assignment__slot", "pk")
+    ]
+
+
+def _answers(survey: Survey, revision: Interpretation) -> list[tuple[str, str]]:
+    return [
+        (question.text, str(survey.classes[key].get(revision.answers[key], revision.answers[key])))
+        for key, question in survey.questions.items()
+        if key in revision.answers
+    ]

@@ -14,8 +14,8 @@ from sbae_web.files.text import plain
 from sbae_web.labelling import progress as counts
 from sbae_web.labelling.loading import load_labels
 from sbae_web.projects.access import project_view
-from sbae_web.projects.models import Project, Role
-from sbae_web.projects.survey import main_legend
+from sbae_web.projects.models import Project, Question, Role
+from sbae_web.projects.survey import legend_by_key, legends_of
 from sbae_web.review.agreement_tables import agreement_sections
 from sbae_web.review.disputes import disputes_of
 from sbae_web.review.history import history_of
@@ -35,8 +35,8 @@ def progress(request: HttpRequest, project: Project) -> HttpResponse:
     return render(request, "review/progress.html", context)
 
 
-def _agreement(project: Project) -> Result | None:
-    loaded = load_labels(project, main_legend(project), list(project.dates.all()))
+def _agreement(project: Project, legend: Question) -> Result | None:
+    loaded = load_labels(project, legend, list(project.dates.all()))
     try:
         return measure_agreement(loaded.labels, loaded.sample.strata_if_complete())
     except InputError:
@@ -45,17 +45,18 @@ def _agreement(project: Project) -> Result | None:
 
 @project_view(*REVIEWERS)
 def agreement(request: HttpRequest, project: Project) -> HttpResponse:
-    context: dict[str, Any] = {"project": project}
-    if result := _agreement(project):
+    legend = legend_by_key(project, request.GET.get("legend"))
+    context: dict[str, Any] = {"project": project, "legend": legend, "legends": legends_of(project)}
+    if result := _agreement(project, legend):
         dates = [date.label for date in project.dates.all()]
-        context["sections"] = agreement_sections(result, dates, list(main_legend(project).classes.all()))
+        context["sections"] = agreement_sections(result, dates, list(legend.classes.all()))
         context["warnings"] = result.warnings
     return render(request, "review/agreement.html", context)
 
 
 @project_view(*REVIEWERS)
 def agreement_csv(request: HttpRequest, project: Project) -> HttpResponse:
-    result = _agreement(project)
+    result = _agreement(project, legend_by_key(project, request.GET.get("legend")))
     return csv_download(result.rows, f"{project.name} agreement") if result else redirect("agreement", project.pk)
 
 
@@ -75,6 +76,4 @@ def disputes(request: HttpRequest, project: Project) -> HttpResponse:
 @project_view(*REVIEWERS)
 def plot_history(request: HttpRequest, project: Project, plot_id: int) -> HttpResponse:
     plot = get_object_or_404(project.plots, pk=plot_id)
-    return render(
-        request, "review/plot.html", {"plot": plot, "history": history_of(plot), "dates": project.dates.all()}
-    )
+    return render(request, "review/plot.html", {"plot": plot, "history": history_of(plot)})

@@ -4,7 +4,9 @@ import shutil
 import pytest
 from playwright.sync_api import expect, sync_playwright
 
+from tests.browser.desk import Desk, session_cookie
 from tests.browser.site import Visitors, running
+from tests.site.team import Team
 
 BROWSERS = ("chromium", "chromium-browser", "google-chrome", "chrome", "msedge")
 OFFLINE_FLAGS = ["--disable-background-networking", "--disable-component-update", "--disable-sync", "--disable-quic"]
@@ -13,13 +15,18 @@ expect.set_options(timeout=20_000)
 
 
 @pytest.fixture(scope="session")
-def browser():
+def launch_options():
     path = next(filter(None, map(shutil.which, BROWSERS)), None)
     if path is None:
         stop = pytest.fail if os.environ.get("CI") == "true" else pytest.skip
         stop("The browser tests need Chromium on PATH, and none was found.")
+    return {"executable_path": path, "args": OFFLINE_FLAGS}
+
+
+@pytest.fixture(scope="session")
+def browser(launch_options):
     with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=path, args=OFFLINE_FLAGS)
+        yield playwright.chromium.launch(**launch_options)
 
 
 @pytest.fixture
@@ -35,3 +42,23 @@ def visitors(browser):
 def demo(tmp_path_factory):
     with running("demo", tmp_path_factory.mktemp("demo")) as (address, _):
         yield address
+
+
+@pytest.fixture
+def team(transactional_db):
+    """Twelve plots of nine points, with no imagery and no duplicates."""
+    team = Team(points_per_side=3, duplicate_percent=0)
+    team.add_plots(12)
+    return team
+
+
+@pytest.fixture
+def desk(visitors, live_server):
+    """Opens the labelling page as a member of a team."""
+
+    def open_desk(team, name="ana", **options):
+        page = visitors.page(live_server.url, **options)
+        page.context.add_cookies([session_cookie(team, name, live_server.url)])
+        return Desk(page).open(team.url("label"))
+
+    return open_desk

@@ -44,6 +44,10 @@ class Visitors:
         self.contexts.append(context)
         return context.new_page()
 
+    def forgive(self, *causes):
+        """Drop the errors that the browser itself logs for requests which the test made fail."""
+        self.errors[:] = [error for error in self.errors if not any(cause in error for cause in causes)]
+
     def signed_in(self, address, name, **options):
         page = self.page(address, **options)
         page.goto("/accounts/login/")

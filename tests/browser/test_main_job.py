@@ -64,7 +64,7 @@ def test_from_an_empty_site_to_a_downloaded_estimate(visitors, tmp_path, tile_ad
 
         def label_on_loaded_imagery(page):
             for pane in page.locator(".pane").all():
-                expect(pane.locator(".leaflet-tile-loaded").first).to_be_attached()
+                expect(pane).to_have_attribute("data-imagery", "ready")
                 expect(pane.locator(".point")).to_have_count(4)
             page.get_by_label("High").check()
             forest_with_one_point_cleared(page)

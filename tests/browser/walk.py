@@ -60,6 +60,7 @@ def add_member(page, name, role):
 
 def save_plot(page):
     """Press Enter and wait for another plot, or the end."""
+    expect(page.locator("#workspace")).to_be_visible()
     reference = page.locator("#reference").inner_text()
     page.keyboard.press("Enter")
     page.wait_for_function(
@@ -78,6 +79,7 @@ def label_everything(page, label):
         label(page)
         save_plot(page)
         count += 1
+    expect(page.locator("#saving")).to_have_text("All saved")
     return count
 
 

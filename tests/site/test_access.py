@@ -15,6 +15,9 @@ WHO_MAY = {
     ("api:project",): EVERYONE,
     ("tile", 999, 1, 0, 0): EVERYONE,
     ("label",): {"interpreter"},
+    ("my-plots",): {"interpreter"},
+    ("example", 999): EVERYONE,
+    **{page: {"supervisor"} for page in [("new-question",), ("question", "land_use"), ("rules",)]},
     ("job", 999): {"supervisor", "analyst", "expert"},
     **{(page,): {"supervisor"} for page in ("settings", "survey", "members", "plots", "import", "imagery", "progress")},
     ("choose-imagery", "t1"): {"supervisor"},
@@ -26,6 +29,7 @@ WHO_MAY = {
 WHO_MAY_POST = {
     ("api:next",): {"interpreter"},
     ("member-roles", 999): {"supervisor"},
+    ("remove-rule", 999): {"supervisor"},
     ("remove-plots",): {"supervisor"},
     ("withdraw-import", 999): {"supervisor"},
 }

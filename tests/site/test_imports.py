@@ -115,3 +115,73 @@ def test_imported_points_with_coordinates_are_what_a_second_interpreter_gets(db)
     assert [point["lon"] for point in offer["plot"]["points"]] == [10.001, 10.003]
     team.save("ana", offer, labels={"land_use": {"t1": ["forest", "other"], "t2": ["forest", "other"]}})
     assert team.get("sam", "agreement").context["sections"][-1]["overall"]["estimate"] == 1
+
+
+def share_of(team, code, date="2024"):
+    rows = team.estimate(design="srs", area=1, dates=["t1" if date == "2018" else "t2"]).rows
+    return row_of(rows, "area", class_=code)["estimate"]
+
+
+def withdraw(team, name):
+    team.post("sam", "withdraw-import", team.project.batches.get(name=name).pk)
+
+
+def test_a_withdrawn_import_leaves_nothing_in_a_later_one(sampled):
+    sampled.upload("labels", labels_file(1, 2), name="wrong.csv", labels_t2="")
+    sampled.upload("labels", labels_file(1, 2, after="other"), name="right.csv", labels_t1="")
+    withdraw(sampled, "wrong.csv")
+    assert share_of(sampled, "other") == 1
+    assert sampled.estimate(design="srs", dates=["t1"]).job.state == "failed"
+
+
+def test_labels_and_plots_stay_while_any_import_vouches_for_them(team):
+    team.upload("labels", labels_file(1, 2), name="part.csv")
+    team.upload("labels", labels_file(1, 2, 3), name="full.csv", add_plots=True)
+    withdraw(team, "part.csv")
+    assert team.project.assignments.exclude(current=None).count() == 3
+    withdraw(team, "full.csv")
+    assert not team.project.plots.filter(in_sample=True).exists()
+
+
+def test_a_correction_touches_only_its_own_points_and_a_blank_clears(sampled):
+    sampled.upload("labels", labels_file(1, 2, 3, after="forest"))
+    assert "keep earlier labels" in sampled.upload("labels", labels_file(1, points=[3])).text
+    assert share_of(sampled, "cropland") == pytest.approx(1 / 4 / 3)
+    sampled.upload("labels", labels_file(3, after="").replace("Forest land", ""))
+    assert share_of(sampled, "cropland") == pytest.approx(1 / 4 / 2)
+
+
+def test_a_file_without_flags_lifts_none(sampled):
+    sampled.upload("labels", "plot_id,email,flagged,2018\nplot-1,z,true,other\nplot-2,z,,forest\nplot-3,z,,forest\n")
+    sampled.upload("labels", "plot_id,email,2024\nplot-1,z,other\n")
+    assert share_of(sampled, "other", "2018") == 0
+
+
+def test_labels_cannot_move_a_plot_to_another_stratum(sampled):
+    page = sampled.upload("labels", "plot_id,stratum,2018\nplot-1,lowland,forest\n")
+    assert "row 2, column “stratum”: The project has plot plot-1 in stratum “hills”" in page.text
+
+
+def test_a_second_unsigned_file_must_say_whose_it_is(sampled):
+    sampled.upload("labels", labels_file(1, 2, author=""), name="labels.csv")
+    corrected = labels_file(1, 2, author="", after="other")
+    assert "Use an earlier name (labels.csv)" in sampled.upload("labels", corrected, name="labels (1).csv").text
+    sampled.upload("labels", corrected, name="labels (1).csv", author="labels.csv")
+    assert share_of(sampled, "other") == 1
+
+
+def test_withdrawing_the_only_import_allows_a_fresh_start(team):
+    content = "plot_id,lon,lat,stratum,2018\n1,10,50,a,forest\n"
+    team.upload("labels", content, lon="lat", lat="lon")
+    withdraw(team, "file.csv")
+    assert "are removed" in team.post("sam", "remove-plots").text
+    team.upload("labels", content.replace(",a,", ",b,"))
+    assert list(team.project.plots.values_list("lon", "stratum__name", "in_sample")) == [(10, "b", True)]
+
+
+def test_pixel_counts_are_never_reported_as_areas(sampled):
+    sampled.label_all("ana")
+    sampled.upload("strata", "stratum,pixels\nhills,3000\nlowland,7000\n")
+    with pytest.raises(AssertionError, match="Give the area of the region"):
+        sampled.estimate()
+    assert row_of(sampled.estimate(area=90).rows, "area", date="2018", class_="forest")["estimate"] == pytest.approx(90)

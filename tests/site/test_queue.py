@@ -96,3 +96,40 @@ def test_people_working_at_once_never_share_an_assignment():
         given = Counter(assignment for offers in pool.map(work, names) for assignment in offers)
     assert list(given.values()) == [1] * 90
     assert len(set(Interpretation.objects.values_list("author", "assignment__plot"))) == 90
+
+
+def test_several_plots_can_be_held_but_not_the_whole_queue(team, monkeypatch):
+    monkeypatch.setattr("sbae_web.labelling.queue.MAX_HELD", 3)
+    team.add_plots(10)
+    held = []
+    for _ in range(3):
+        held.append(team.next("ana", exclude=held)["assignment"])
+    assert len(set(held)) == 3
+    assert team.next("ana", exclude=held[:1])["assignment"] == held[1]
+    assert team.client("ana").post(team.url("api:next"), {"exclude": held}, "application/json").status_code == 409
+
+
+def test_a_skipped_plot_goes_to_others_and_can_be_revisited(sampled):
+    offer = sampled.next("ana")
+    address = f"/api/v1/assignments/{offer['assignment']}/"
+    assert sampled.client("ben").post(address + "skip/").status_code == 404
+    assert sampled.client("ana").post(address + "skip/").status_code == 204
+    assert sampled.next("ana") != offer
+    assert offer["assignment"] in sampled.get("ana", "my-plots", show="skipped").text
+    assert sampled.next("ben") == offer
+    sampled.save("ben", offer, "other")
+    assert sampled.client("ana").get(address).json()["saved"] is None
+    sampled.save("ana", offer, "cropland", confidence=1)
+    assert sampled.client("ana").get(address).json()["saved"]["labels"]["land_use"]["t1"] == ["cropland"] * 4
+    listed = {
+        show: offer["assignment"] in sampled.get("ana", "my-plots", show=show).text
+        for show in ("", "skipped", "unsure")
+    }
+    assert listed == {"": True, "skipped": False, "unsure": True}
+    assert "Other land" not in sampled.get("ana", "my-plots").text
+
+
+def test_a_page_of_one_user_cannot_work_under_anothers_sign_in(sampled):
+    response = sampled.client("ben").post(sampled.url("api:next"), headers={"X-User": str(sampled.user("ana").pk)})
+    assert response.status_code == 401
+    assert not sampled.project.assignments.exclude(holder=None).exists()

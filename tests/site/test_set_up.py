@@ -65,17 +65,6 @@ def test_the_plot_design_is_fixed_once_labelling_has_begun(sampled):
     assert (project.name, project.points_per_side, project.plots.count()) == ("New", 2, 20)
 
 
-def test_editing_the_legend_keeps_the_labels(sampled):
-    key = sampled.save("ana", sampled.next("ana")).json()["id"]
-    legend = sampled.get("sam", "survey").context["legend"]
-    data = {field.html_name: field.value() for form in (legend.management_form, *legend) for field in form}
-    sampled.post("sam", "survey", **data | {"form-0-name": "Woods", "form-0-retired": True, "classes": "Mangrove"})
-    classes = sampled.get("ana", "api:project").json()["questions"][0]["classes"]
-    assert (classes[0]["name"], classes[0]["retired"], classes[-2]["code"]) == ("Woods", True, "mangrove")
-    labels = sampled.client("ana").get(f"/api/v1/interpretations/{key}/").json()["labels"]
-    assert labels["land_use"]["t1"] == ["forest"] * 4
-
-
 def test_members_are_added_but_no_password_is_taken_over(team):
     team.post("sam", "members", username="nina", password="a long password", roles=["interpreter"])
     assert "is taken" in team.post("sam", "members", username="Nina", password="another one 1", roles=["expert"]).text

@@ -1,105 +1,173 @@
-// The labelling page: claim a plot, label its points, save.
-import { byId, html, inkOn, pageData } from "../dom.js";
-import { Refusal, call, newId } from "./api.js";
-import { Pane, link } from "./pane.js";
+// The labelling page: passes plots from the supply to the editor, and from the editor to the outbox.
+import { byId, preference, tell } from "../dom.js";
+import { call, newId, setup } from "./api.js";
+import { Clock } from "./clock.js";
+import { Editor } from "./editor.js";
+import { OUTBOX, Outbox, draftKey } from "./outbox.js";
+import { watchSaving } from "./status.js";
+import { Store } from "./store.js";
+import { Supply } from "./supply.js";
+import { fetchAhead } from "./tiles.js";
 
-const { project, layers, api } = pageData("setup");
-const legend = project.questions.find((question) => question.level === "point");
-const classes = legend.classes.filter((entry) => !entry.retired).map((entry, index) => ({ ...entry, key: String(index + 1) }));
-const details = byId("details");
-let offer, chosen, selected, activeDate, shownAt, unsent, busy;
+const TEND_EVERY_MS = 4000;
+const store = await Store.open(setup.storage);
+const clock = new Clock();
+const ahead = preference("ahead", 5);
+/** What was saved here, for going back: {offer, draft}. */
+const trail = [];
+/** Seconds from leaving one plot until the next was drawn; null while that is still going on. */
+let between = null;
 
-const panes = project.dates.map(
-  (date, index) =>
-    new Pane(byId("panes"), date, layers[date.key], {
-      activate: () => select(index, [...selected]),
-      select: (points, add) => select(index, add ? [...selected, ...points] : points),
-    }),
-);
-link(panes);
-
-/** The class of each point at each date. One that was not chosen follows the date before. */
-function labels() {
-  const dates = [];
-  for (const row of chosen) dates.push(row.map((entry, point) => entry ?? dates.at(-1)?.[point] ?? null));
-  return dates;
-}
-
-function select(date, points) {
-  if (!offer) return;
-  activeDate = date;
-  selected = new Set(points);
-  labels().forEach((row, index) => panes[index].paint(row, selected, index === activeDate));
-  const counts = { selected: selected.size, total: offer.plot.points.length, date: project.dates[date].label };
-  byId("selection").textContent = interpolate(gettext("%(date)s: %(selected)s of %(total)s points selected"), counts, true);
-}
-
-function choose(entry) {
-  if (!offer || busy) return;
-  for (const point of selected) chosen[activeDate][point] = entry;
-  select(activeDate, selected);
-}
-
-function report(text) {
-  byId("problem").textContent = text;
-  byId("problem").hidden = !text;
-}
-
-async function next() {
-  offer = await call("POST", `${api}projects/${project.id}/next/`);
-  byId("workspace").hidden = !offer;
-  byId("finished").hidden = Boolean(offer);
-  if (!offer) return;
-  chosen = project.dates.map(() => offer.plot.points.map(() => null));
-  shownAt = performance.now();
-  details.reset();
-  byId("reference").textContent = offer.assignment.slice(0, 8);
-  for (const pane of panes) pane.show(offer.plot);
-  select(0, offer.plot.points.keys());
-}
-
-async function save() {
-  const rows = labels();
-  const { confidence, flagged, comment } = details.elements;
-  if (!flagged.checked && rows.flat().includes(null)) return report(gettext("Label every point, or flag the plot."));
-  const body = {
-    assignment: offer.assignment,
-    labels: { [legend.key]: Object.fromEntries(rows.map((row, index) => [project.dates[index].key, row.map((entry) => entry?.code ?? null)])) },
-    confidence: Number(confidence.value) || null,
-    flagged: flagged.checked,
-    comment: comment.value,
-  };
-  // The same content keeps its id, so that trying again cannot store it twice.
-  if (unsent?.content !== JSON.stringify(body)) unsent = { id: newId(), content: JSON.stringify(body) };
-  await call("PUT", `${api}interpretations/${unsent.id}/`, { ...body, active_seconds: (performance.now() - shownAt) / 1000 });
-  await next();
-}
-
-async function goOn() {
-  if (busy) return;
-  busy = true;
-  report("");
-  try {
-    await (offer ? save() : next());
-  } catch (error) {
-    report(error instanceof Refusal ? error.message : gettext("The server cannot be reached. Keep this page open and try again."));
-  }
-  busy = false;
-}
-
-for (const entry of classes) {
-  const key = html("span", { class: "key" }, entry.key);
-  Object.assign(key.style, { background: entry.colour, color: inkOn(entry.colour) });
-  byId("classes").appendChild(html("button", {}, key, entry.name)).addEventListener("click", () => choose(entry));
-}
-const selectAll = () => select(activeDate, offer?.plot.points.keys());
-byId("select-all").addEventListener("click", selectAll);
-byId("save").addEventListener("click", goOn);
-document.addEventListener("keydown", (event) => {
-  if (event.target.matches("textarea, a") || event.ctrlKey || event.metaKey || event.altKey || event.repeat) return;
-  const entry = classes.find(({ key }) => key === event.key);
-  const action = entry ? () => choose(entry) : { Enter: goOn, a: selectAll }[event.key];
-  if (action) event.preventDefault();
-  action?.();
+const editor = new Editor(setup.project, {
+  commands: [
+    { name: "save", keys: ["Enter", "Ctrl+Enter"], shown: gettext("Enter"), text: gettext("Save and go to the next plot"), run: save, whileTyping: true },
+    { name: "skip", keys: ["S"], text: gettext("Skip this plot"), run: skip },
+    { name: "previous", keys: ["Shift+S"], text: gettext("Go back to the plot that you saved last"), run: goBack, enabled: () => trail.length > 0 },
+  ],
+  edited: () => store.write({ [draftKey(editor.offer.assignment)]: currentDraft() }),
+  drawn() {
+    arrive();
+    setTimeout(fetchImageryAhead);
+  },
 });
-goOn();
+const outbox = new Outbox(store, {
+  changed: () => showStatus(),
+  delivered: () => supply.trouble && supply.fill(),
+  returned(assignment) {
+    supply.revisits.push(assignment);
+    supply.fill();
+  },
+});
+const supply = new Supply({
+  wanted: () => ahead.value + (editor.offer ? 0 : 1),
+  inHand: () => [...(editor.offer ? [editor.offer.assignment] : []), ...outbox.parcels.map(([, parcel]) => parcel.assignment)],
+  changed() {
+    if (!editor.offer) showNext();
+    fetchImageryAhead();
+    showStatus();
+  },
+  outdated: () => Promise.resolve(store.written).then(() => location.reload()),
+});
+const showStatus = watchSaving(store, outbox, supply);
+
+function arrive() {
+  between ??= clock.restart(store.entries.get(draftKey(editor.offer.assignment))?.seconds ?? 0);
+}
+
+function currentDraft() {
+  arrive();
+  return { ...editor.draft(), seconds: clock.read(), edited: Date.now() };
+}
+
+function show(offer, draft = store.entries.get(draftKey(offer.assignment))) {
+  byId("workspace").hidden = false;
+  byId("waiting").hidden = byId("finished").hidden = true;
+  byId("reference").textContent = offer.assignment.slice(0, 8);
+  editor.open(offer, draft);
+  const remarks = [
+    [draft?.problem, `${gettext("The server did not accept this plot:")} ${draft?.problem}`],
+    [store.entries.has(draftKey(offer.assignment)), gettext("Your unsaved labels are restored.")],
+    [draft || offer.saved, gettext("You saved this plot before. Saving again revises it.")],
+  ];
+  tell(byId("remark"), remarks.find(([applies]) => applies)?.[1]);
+}
+
+function showNext() {
+  // A draft that is still being fetched comes first.
+  const offer = supply.revisits.length ? null : supply.take();
+  if (offer) return show(offer);
+  byId("workspace").hidden = true;
+  byId("finished").hidden = !supply.exhausted;
+  byId("waiting").hidden = supply.exhausted;
+}
+
+function close() {
+  editor.close();
+  document.activeElement.blur();
+  clock.restart();
+  between = null;
+}
+
+function moveOn() {
+  supply.finish(editor.offer.assignment);
+  close();
+  showNext();
+  supply.fill();
+}
+
+function save() {
+  const judgement = editor.finish();
+  if (!judgement) return;
+  const [{ offer }, draft] = [editor, currentDraft()];
+  const body = { assignment: offer.assignment, ...judgement, active_seconds: draft.seconds, between_seconds: between };
+  outbox.add({ assignment: offer.assignment, method: "PUT", route: `interpretations/${newId()}/`, body, draft });
+  trail.push({ offer, draft });
+  moveOn();
+}
+
+/** Any labels stay as a draft, for when the user comes back to the plot. */
+function skip() {
+  const { assignment } = editor.offer;
+  const draft = store.entries.get(draftKey(assignment));
+  outbox.add({ assignment, method: "POST", route: `assignments/${assignment}/skip/` }, draft && { ...draft, skipped: true });
+  moveOn();
+}
+
+function goBack() {
+  const { offer, draft } = trail.pop();
+  supply.ready.unshift(editor.offer);
+  close();
+  show(offer, store.entries.get(draftKey(offer.assignment)) ?? draft);
+}
+
+/** The plot on show has the network first. Then come its other dates, the next plots, and last their chips. */
+function fetchImageryAhead() {
+  if (!editor.offer || !editor.board.isSettled) return;
+  const offers = [editor.offer, ...supply.ready];
+  const chips = offers.flatMap((offer) => offer.imagery.series?.points.map(({ chip }) => chip) ?? []);
+  const complete = fetchAhead([...offers.flatMap((offer) => editor.board.tilesOf(offer)), ...(editor.board.series.wanted.value ? chips : [])]);
+  byId("workspace").dataset.ahead = complete ? supply.ready.length : 0;
+}
+
+/** Ask again for imagery that the server was still preparing. */
+async function refreshPending() {
+  const offer = [editor.offer, ...supply.ready].find((entry) => entry?.imagery.pending);
+  if (!offer || supply.trouble) return;
+  const fresh = await call("GET", `assignments/${offer.assignment}/`).catch(() => null);
+  if (!fresh || JSON.stringify(fresh.imagery) === JSON.stringify(offer.imagery)) return;
+  offer.imagery = fresh.imagery;
+  if (offer === editor.offer) {
+    editor.board.refresh(offer.imagery);
+    editor.render();
+  }
+  if (!offer.imagery.pending) await refreshPending();
+}
+
+/** Tabs show the same plot: an edit in one appears in the others, and a save moves them all on. */
+function followOtherTab(changes) {
+  const done = Object.entries(changes).find(([key, parcel]) => key.startsWith(OUTBOX) && parcel)?.[1].assignment;
+  const current = editor.offer?.assignment;
+  if (done && done === current) moveOn();
+  else if (done) supply.finish(done);
+  else if (changes[draftKey(current)]) show(editor.offer);
+}
+
+store.addEventListener("change", ({ detail }) => {
+  if (detail.elsewhere) followOtherTab(detail.changes);
+  showStatus();
+});
+byId("ahead").value = ahead.value;
+byId("ahead").onchange = ({ target }) => {
+  ahead.set(Number(target.value));
+  target.blur();
+  supply.fill();
+};
+setInterval(() => refreshPending().then(fetchImageryAhead), TEND_EVERY_MS);
+
+// Each revisit goes to the front, so the one that is listed last opens first.
+const drafts = store.under(draftKey("")).filter(([, draft]) => !draft.skipped).sort(([, a], [, b]) => a.edited - b.edited);
+const asked = new URLSearchParams(location.search).get("plot")?.match(/^[0-9a-f-]{36}$/) ?? [];
+supply.revisits = [...drafts.map(([key]) => key.slice(draftKey("").length)), ...asked];
+history.replaceState(null, "", location.pathname);
+outbox.send();
+supply.fill();

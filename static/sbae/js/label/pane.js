@@ -1,91 +1,90 @@
-// One date's map, with the plot drawn over it.
-import { html, inkOn, svg } from "../dom.js";
-import { createMap, tileLayer } from "../maps.js";
+// One date's map: its title, its image, and the plot drawn over it.
+import { fill, html, tell } from "../dom.js";
+import { createMap } from "../maps.js";
+import { Marks, metresPerPixel } from "./marks.js";
+import { ImageLayer } from "./tiles.js";
+
+const DAY = 24 * 3600 * 1000;
+const MAP_OPTIONS = { zoomAnimation: false, fadeAnimation: false, dragging: false, boxZoom: false, doubleClickZoom: false, trackResize: false };
+
+/** @typedef {{layer: ?object, nudge: [number, number]}} Picture  `layer.url` is that of the chosen rendering. */
 
 export class Pane {
-  /** @param {{activate: Function, select: Function}} actions */
-  constructor(parent, date, layer, actions) {
-    const title = html("button", {}, date.label, html("small", {}, layer?.name ?? gettext("No imagery is set for this date")));
-    const mapElement = html("div", { class: "map" });
-    this.element = html("section", { class: "pane", "aria-label": date.label }, title, mapElement);
-    parent.append(this.element);
-    this.map = createMap(mapElement, { zoomAnimation: false, dragging: false, boxZoom: false, doubleClickZoom: false });
-    if (layer) tileLayer(layer).addTo(this.map);
-    this.overlay = mapElement.appendChild(svg("svg", { class: "overlay" }));
-    this.map.on("move zoom resize", () => this.place());
-    title.addEventListener("click", actions.activate);
-    this.listenForSelection(mapElement, actions.select);
+  constructor(parent, date, project) {
+    Object.assign(this, { date, project });
+    this.title = html("button", { class: "date" }, date.label);
+    this.menu = html("select", { "aria-label": fill(gettext("Image for %(date)s"), { date: date.label }) });
+    this.warning = html("span", { class: "far" });
+    this.nudged = html("button", { class: "nudged", title: gettext("Put the image back") });
+    this.message = html("span");
+    this.retry = html("button", { class: "small" }, gettext("Try again"));
+    const surface = html("div", { class: "map" });
+    const notes = html("div", { class: "pane-notes" }, this.warning, this.nudged);
+    const banner = html("div", { class: "banner" }, this.message, this.retry);
+    const header = html("div", { class: "pane-head" }, this.title, this.menu);
+    this.element = parent.appendChild(html("section", { class: "pane", "aria-label": date.label }, header, surface, notes, banner));
+    this.map = createMap(surface, MAP_OPTIONS).setView([0, 0], 1);
+    this.marks = new Marks(this.map);
+    this.map.on("move", () => this.shiftImage());
+    this.map.on("moveend", () => queueMicrotask(() => this.report()));
+    this.retry.addEventListener("click", () => this.reload());
+    if (project.mapping_unit) this.addUnitBar(Math.sqrt(project.mapping_unit * 10_000));
   }
 
-  show(plot) {
-    this.plot = plot;
-    this.outline = svg("polygon", { class: "outline" });
-    this.marks = plot.points.map(() =>
-      svg("g", { class: "point" }, svg("circle", { class: "ring", r: 12 }), svg("circle", { class: "mark", r: 8 }), svg("text", { "font-size": 11 })),
-    );
-    this.overlay.replaceChildren(this.outline, ...this.marks);
-    this.map.invalidateSize();
-    const bounds = L.latLngBounds([...plot.outline.map(([lon, lat]) => [lat, lon]), ...plot.points]);
-    const width = Math.max(bounds.getNorthWest().distanceTo(bounds.getSouthEast()) * 1.4, 120);
-    this.map.fitBounds(L.latLng(plot).toBounds(width), { animate: false });
-    this.place();
+  /** A bar as long as the side of a square of the minimum mapping unit, above the scale bar. */
+  addUnitBar(side) {
+    const text = fill(gettext("Side of %(area)s ha"), { area: this.project.mapping_unit.toLocaleString(document.documentElement.lang) });
+    const bar = html("div", { class: "unit-bar" }, html("span", {}, text));
+    Object.assign(L.control({ position: "bottomleft" }), { onAdd: () => bar }).addTo(this.map);
+    this.map.on("zoomend moveend", () => (bar.style.width = `${side / metresPerPixel(this.map)}px`));
   }
 
-  place() {
-    if (!this.plot) return;
-    const toScreen = (place) => this.map.latLngToContainerPoint(place);
-    this.positions = this.plot.points.map(toScreen);
-    this.marks.forEach((mark, index) => mark.setAttribute("transform", `translate(${this.positions[index].x} ${this.positions[index].y})`));
-    this.outline.setAttribute("points", this.plot.outline.map(([lon, lat]) => toScreen([lat, lon])).map(({ x, y }) => `${x},${y}`).join(" "));
+  /** @param {Picture | null} picture  Null takes the image off, as before the map jumps. */
+  display(picture) {
+    this.picture = picture;
+    const layer = picture?.layer;
+    if (this.image?.template !== layer?.url) {
+      this.image?.remove();
+      this.image = layer && new ImageLayer(layer, () => this.shift()).on("state", () => this.report()).addTo(this.map);
+    }
+    if (!picture) return;
+    this.shiftImage();
+    this.image?._update();
+    const [east, north] = picture.nudge.map((metres) => metres.toFixed(1));
+    tell(this.nudged, picture.nudge.some(Boolean) && fill(gettext("Moved %(east)s m east, %(north)s m north"), { east, north }) + " ✕");
+    this.report();
   }
 
-  paint(classes, selected, active) {
-    this.element.classList.toggle("active", active);
-    this.marks.forEach((mark, index) => {
-      const entry = classes[index];
-      mark.classList.toggle("blank", !entry);
-      mark.classList.toggle("selected", selected.has(index));
-      mark.children[1].setAttribute("fill", entry?.colour ?? "none");
-      mark.children[2].setAttribute("fill", inkOn(entry?.colour ?? "#ffffff"));
-      mark.children[2].textContent = entry?.key ?? "";
-    });
+  /** Offer these images, and warn if the chosen one is far from the date. */
+  describe(options, chosen, layer) {
+    this.menu.replaceChildren(...options.map(([value, text]) => new Option(text, value, false, value === chosen)));
+    this.menu.hidden = !options.length;
+    const days = Math.round(Math.abs(Date.parse(layer?.acquired) - Date.parse(this.date.target)) / DAY);
+    const text = gettext("Taken %(days)s days from %(date)s");
+    tell(this.warning, days > this.project.image_tolerance_days && `⚠ ${fill(text, { days, date: this.date.target })}`);
   }
 
-  listenForSelection(element, select) {
-    let start, box;
-    const corners = (event) => L.bounds(start, this.map.mouseEventToContainerPoint(event));
-    element.addEventListener("pointerdown", (event) => {
-      if (event.button || !this.plot || event.target.closest(".leaflet-control")) return;
-      start = this.map.mouseEventToContainerPoint(event);
-      box = this.overlay.appendChild(svg("rect", { class: "box" }));
-      element.setPointerCapture(event.pointerId);
-    });
-    element.addEventListener("pointermove", (event) => {
-      if (!box) return;
-      const { min, max } = corners(event);
-      Object.entries({ x: min.x, y: min.y, width: max.x - min.x, height: max.y - min.y }).forEach((pair) => box.setAttribute(...pair));
-    });
-    element.addEventListener("pointerup", (event) => {
-      if (!box) return;
-      box.remove();
-      box = null;
-      const area = corners(event);
-      const isClick = area.min.distanceTo(area.max) < 5;
-      const inside = (position) => (isClick ? position.distanceTo(start) < 13 : area.contains(position));
-      select([...this.positions.keys()].filter((index) => inside(this.positions[index])), event.shiftKey);
-    });
+  shift() {
+    const [east, north] = this.picture?.nudge ?? [0, 0];
+    return L.point(east, -north).divideBy(metresPerPixel(this.map));
   }
-}
 
-/** Keep every pane on the same view. */
-export function link(panes) {
-  let following = false;
-  for (const leader of panes) {
-    leader.map.on("move", () => {
-      if (following) return;
-      following = true;
-      for (const pane of panes) if (pane !== leader) pane.map.setView(leader.map.getCenter(), leader.map.getZoom(), { animate: false });
-      following = false;
-    });
+  shiftImage() {
+    const { x, y } = this.shift();
+    this.map.getPane("tilePane").style.translate = `${x}px ${y}px`;
+  }
+
+  reload() {
+    if (this.state === "failed") this.image.redraw().fire("state");
+  }
+
+  report() {
+    if (!this.picture) return;
+    this.state = this.image?.state() ?? (this.pending ? "loading" : "none");
+    this.element.dataset.imagery = this.state;
+    const texts = { none: gettext("No imagery here"), failed: gettext("The imagery failed to load"), loading: gettext("Loading imagery…") };
+    this.message.textContent = texts[this.state] ?? "";
+    this.retry.hidden = this.state !== "failed";
+    this.onState?.();
   }
 }

@@ -1,0 +1,3 @@
+from django.dispatch import Signal
+
+imagery_changed = Signal()

@@ -1,0 +1,13 @@
+"""Has imagery prepared for the plots that are next in the queue."""
+
+from sbae_web.accounts.models import User
+from sbae_web.imagery.preparation import prepare_plots
+from sbae_web.labelling.queue import open_assignments
+from sbae_web.projects.models import Project
+
+PLOTS_AHEAD = 300
+
+
+def prepare_imagery_ahead(*, project: Project, user: User, **_signal: object) -> None:
+    coming = open_assignments(project).order_by("position").values_list("plot", flat=True)[:PLOTS_AHEAD]
+    prepare_plots(project=project, plot_ids=list(dict.fromkeys(coming)), user=user)

@@ -1,0 +1,78 @@
+from django.db import models
+
+from sbae_web.projects.layout import Layout, Point
+from sbae_web.projects.models.project import Project
+
+
+class Region(models.Model):
+    """The boundary of a project's population, as well-known binary in degrees. A new one is a new row."""
+
+    name = models.CharField(max_length=255)
+    shape = models.BinaryField()
+    checksum = models.CharField(max_length=64)
+
+    def __str__(self) -> str:
+        return self.name
+
+
+class Stratum(models.Model):
+    project = models.ForeignKey(Project, models.CASCADE, related_name="strata")
+    name = models.CharField(max_length=200)
+    size = models.FloatField(null=True, blank=True)
+
+    class Meta:
+        ordering = ["pk"]
+        constraints = [models.UniqueConstraint(fields=["project", "name"], name="stratum_name_once")]
+
+    def __str__(self) -> str:
+        return self.name
+
+
+class Plot(models.Model):
+    """`key` is the user's id. A plot that came with imported labels may have no location."""
+
+    project = models.ForeignKey(Project, models.CASCADE, related_name="plots")
+    key = models.CharField(max_length=200)
+    lon = models.FloatField(null=True, blank=True)
+    lat = models.FloatField(null=True, blank=True)
+    stratum = models.ForeignKey(Stratum, models.RESTRICT, null=True, blank=True, related_name="plots")
+    attributes = models.JSONField(default=dict, blank=True)
+    # [id, lon, lat] for each point, where they are not those of the plot design; coordinates may be null.
+    own_points = models.JSONField(null=True, blank=True)
+    # {id: [lon, lat]} for points of the design that were reflected into the region when labelling began.
+    reflected = models.JSONField(null=True, blank=True)
+    # Whether the plot and all its points have a location, so that it can be labelled in a browser.
+    mappable = models.BooleanField(default=False)
+    # Known only from imported labels, so that it leaves the sample when they are all withdrawn.
+    came_with_labels = models.BooleanField(default=False)
+    # Only plots of the probability sample enter an estimate.
+    in_sample = models.BooleanField(default=True)
+
+    class Meta:
+        constraints = [models.UniqueConstraint(fields=["project", "key"], name="plot_key_once")]
+
+    def __str__(self) -> str:
+        return self.key
+
+    def update_mappable(self) -> None:
+        self.mappable = self.lon is not None and all(lon is not None for _, lon, _ in self.own_points or ())
+
+    def leave_sample(self) -> None:
+        """Forget all that a mistaken file may have said. Only the id stays, for the history."""
+        self.lon = self.lat = self.stratum = self.own_points = self.reflected = None
+        self.in_sample = self.mappable = False
+
+    def point_ids(self, layout: Layout) -> list[str]:
+        return [point[0] for point in self.own_points] if self.own_points else layout.point_ids
+
+    def points(self, layout: Layout) -> list[Point]:
+        """The points of a mappable plot."""
+        if self.own_points:
+            return [Point(*point) for point in self.own_points]
+        assert self.lon is not None and self.lat is not None
+        moved = self.reflected or {}
+        return [Point(point.id, *moved.get(point.id, point[1:])) for point in layout.points(self.lon, self.lat)]
+
+    def core(self, layout: Layout) -> list[int] | None:
+        """The positions of the points that suffice if nothing changed; None if all are always needed."""
+        return None if self.own_points else layout.core
