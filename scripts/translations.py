@@ -25,6 +25,7 @@ SOURCES = {
 # The commands speak English, so what only they say is left out.
 ENGLISH_ONLY = ("cli", "migrations")
 KEYWORDS = DEFAULT_KEYWORDS | {"Notice": (1,), "gettext_lazy": None, "pgettext_lazy": ((1, "c"), 2)}
+OPTIONS = {"parse_template_string": True}
 HEADER = "# Model-translated from the English, and not checked by a native speaker. Corrections are welcome."
 PLACEHOLDER = re.compile(r"%\(\w+\)s|%%|\{-?[xyz]\}")
 
@@ -37,7 +38,7 @@ def source_messages(domain: str) -> Catalog:
             if path.suffix == ".html":
                 text = "\n".join(line.strip() for line in templatize(text).splitlines())
             method = "javascript" if path.suffix == ".js" else "python"
-            for _, message, _, context in extract(method, io.BytesIO(text.encode()), KEYWORDS):
+            for _, message, _, context in extract(method, io.BytesIO(text.encode()), KEYWORDS, options=OPTIONS):
                 catalogue.add(message, context=context, locations=[(path.relative_to(ROOT).as_posix(), None)])
     return catalogue
 

@@ -18,6 +18,7 @@ from sbae_web.accounts.models import User
 from sbae_web.demo.interpreters import CLOUD, HABITS
 from sbae_web.demo.landscape import MARGIN, PIXEL_METRES, REGION, SIDE, STRATA, Landscape, make_landscape
 from sbae_web.demo.painting import paint
+from sbae_web.demo.survey import describe_survey
 from sbae_web.exchange.plot_import import store_plots
 from sbae_web.home_folder import stored_secret
 from sbae_web.imagery.services import set_geotiff
@@ -80,6 +81,7 @@ def _create(users: dict[str, User]) -> None:
         set_geotiff(
             date=date, file=_geotiff(picture), name=f"Simulated image, {date.label}", credit="Simulated imagery"
         )
+    describe_survey(project)
     _draw_sample(project, landscape, random)
     batch = project.batches.create(name="Simulated interpreters", imported_by=users["supervisor"])
     store_readings(batch=batch, readings=_simulated_readings(project, landscape, random))
