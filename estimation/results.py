@@ -40,11 +40,14 @@ class Estimate:
         margin = stdtrit(self.degrees_of_freedom, (1 + confidence) / 2) * self.se
         return self.value - margin, self.value + margin
 
-    def rows(self, keys: Iterable[Mapping[str, str | None]], confidence: float) -> list[Row]:
-        """One row a variable: its keys, then its figures."""
-        figures = np.column_stack([self.value, self.se, *self.interval(confidence)])
+    def rows(
+        self, keys: Iterable[Mapping[str, str | None]], confidence: float, more: Mapping[str, Floats] | None = None
+    ) -> list[Row]:
+        """One row a variable: its keys, its figures, and any more columns."""
+        columns = {**dict(zip(FIGURES, (self.value, self.se, *self.interval(confidence)), strict=True)), **(more or {})}
+        figures = np.column_stack(list(columns.values()))
         cells = np.where(np.isfinite(figures), figures.astype(object), np.array(None)).tolist()
-        return [{**key, **dict(zip(FIGURES, row, strict=True))} for key, row in zip(keys, cells, strict=True)]
+        return [{**key, **dict(zip(columns, row, strict=True))} for key, row in zip(keys, cells, strict=True)]
 
 
 @dataclass(frozen=True)
@@ -64,9 +67,11 @@ class Result:
     rows: list[Row]
     warnings: list[Notice]
     strata: list[StratumSummary] = field(default_factory=list)
+    # The estimates under each resolution rule that was asked for, where some plot was read more than once.
+    by_rule: dict[str, list[Row]] = field(default_factory=dict)
 
 
-def with_columns(rows: Iterable[Row], keys: Iterable[str]) -> list[Row]:
+def with_columns(rows: Iterable[Row], keys: Iterable[str], more: Iterable[str] = ()) -> list[Row]:
     """Give every row every column, in one order, with None where it does not apply."""
-    blank: Row = dict.fromkeys(("quantity", *keys, *FIGURES))
+    blank: Row = dict.fromkeys(("quantity", *keys, *FIGURES, *more))
     return [blank | row for row in rows]

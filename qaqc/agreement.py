@@ -23,7 +23,8 @@ MAX_CLASSES_WITH_EMPTY_CELLS = 100
 def measure_agreement(labels: Labels, strata: Strata | None = None, confidence: float = 0.95) -> Result:
     """The agreement matrix and its summaries. Rows of the matrix are the earlier interpretation.
 
-    Only interpreters' own labels count, never rulings. Each duplicated plot weighs the same, and standard errors
+    Only interpreters' own labels count: never rulings, nor readings that were called for because of an earlier one.
+    Each duplicated plot weighs the same, and standard errors
     treat plots as clusters.
     """
     scopes: dict[str | None, list[int]] = {date: [position] for position, date in enumerate(labels.dates)}
@@ -59,7 +60,9 @@ def _figures(
     agreement = comparison.agreeing.sum(axis=1)
     yield [{"quantity": "duplicated_plots"}], Estimate(np.array([float(count)]), np.array([np.nan]), 0)
     yield [{"quantity": "overall_agreement"}], _plot_mean(agreement, count)
-    yield [{"quantity": "weighted_agreement"}], _weighted_mean(agreement, comparison, strata, warnings)
+    by_area = _weighted_design(comparison, strata, warnings)
+    unknown = Estimate(np.array([np.nan]), np.array([np.nan]), 0)
+    yield [{"quantity": "weighted_agreement"}], by_area.mean(agreement) if by_area else unknown
     for quantity, coefficient in COEFFICIENTS.items():
         value, parts = coefficient(comparison)
         yield [{"quantity": quantity}], replace(_plot_mean(parts, count), value=np.array([value]))
@@ -69,6 +72,8 @@ def _figures(
     cells = np.arange(size * size) if size <= MAX_CLASSES_WITH_EMPTY_CELLS else np.unique(comparison.cells.indices)
     keys = [{"quantity": "cell", "first": classes[cell // size], "second": classes[cell % size]} for cell in cells]
     yield keys, _plot_mean(comparison.cells[:, cells], count)
+    if by_area:
+        yield [key | {"quantity": "weighted_cell"} for key in keys], by_area.mean(comparison.cells[:, cells])
 
 
 def _plot_mean(values: PlotValues, count: int) -> Estimate:
@@ -86,17 +91,15 @@ def _specific_agreement(comparison: Comparison) -> Estimate:
     return Design.simple(len(comparison.plots)).ratio(both, either)
 
 
-def _weighted_mean(
-    agreement: PlotValues, comparison: Comparison, strata: Strata | None, warnings: list[Notice]
-) -> Estimate:
+def _weighted_design(comparison: Comparison, strata: Strata | None, warnings: list[Notice]) -> Design | None:
     if strata is not None:
         duplicated = strata.keeping(comparison.plots)
         if (duplicated.counts >= 2).all():
-            return Design(DesignKind.STRATIFIED, duplicated).mean(agreement)
+            return Design(DesignKind.STRATIFIED, duplicated)
         warnings.append(
             Notice(
                 "Area-weighted agreement needs two duplicated plots in every stratum. These have fewer: %(names)s.",
                 names=duplicated.names_where(duplicated.counts < 2),
             )
         )
-    return Estimate(np.array([np.nan]), np.array([np.nan]), 0)
+    return None

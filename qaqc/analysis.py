@@ -1,18 +1,23 @@
 """From label arrays to result rows: the steps that the site and the commands share."""
 
 from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import replace
 
 import numpy as np
 from scipy.special import chdtrc
 
-from estimation.areas import Trajectories, accuracy_rows, area_rows
+from estimation.areas import KEYS, accuracy_rows, area_rows
 from estimation.arrays import Ints
 from estimation.designs import Design, DesignKind
 from estimation.notices import InputError, Notice, listed
-from estimation.results import Result, StratumSummary
+from estimation.results import Result, Row, StratumSummary, with_columns
 from estimation.strata import Strata
-from qaqc.labels import Labels
-from qaqc.resolution import Resolution, Rule, resolve
+from estimation.trajectories import Variables
+from qaqc import interpreter_term
+from qaqc.labels import Labels, Role
+from qaqc.readings import Readings, Resolved
+from qaqc.resolution import Rule
 
 # An equal-probability sample spreads over the strata this unevenly once in ten thousand draws.
 UNEVEN_SAMPLE_LEVEL = 1e-4
@@ -28,6 +33,7 @@ def estimate_areas(
     domains: Sequence[str] | None = None,
     mapped: Ints | None = None,
     confidence: float = 0.95,
+    compare_rules: bool = False,
 ) -> Result:
     """Class areas, transitions and net change; with `mapped`, also the accuracy of a map.
 
@@ -42,22 +48,15 @@ def estimate_areas(
     if strata is None or not design.uses_strata:
         strata = Strata.single(len(labels.plots))
 
-    resolution = resolve(labels, rule)
-    plot = labels.interpretations.plot[labels.interpretation[resolution.rows]]
-    responded = np.bincount(plot, minlength=len(labels.plots)) > 0
-    used = Design(design, strata.keeping(responded), area)
-    points = Trajectories(
-        dates=labels.dates,
-        classes=labels.classes,
-        plot_count=used.plot_count,
-        plot=(np.cumsum(responded, dtype=np.int32) - 1)[plot],
-        codes=labels.codes[resolution.rows],
-        weight=resolution.weight,
-    )
-    plot_domains = None if domains is None else np.asarray(domains, dtype=object)[responded].tolist()
-    rows = area_rows(points, used, plot_domains, confidence)
+    readings = Readings(labels, mapped)
+    resolved = readings.resolved(rule)
+    used = Design(design, strata.keeping(resolved.responded), area)
+    plots = resolved.plots.keeping(resolved.responded)
+    plot_domains = None if domains is None else np.asarray(domains, dtype=object)[resolved.responded].tolist()
+    groups, leans = plots.areas_and_changes(), interpreter_term.InterpreterTerm(readings, resolved, used, confidence)
+    rows = area_rows(plots, groups, used, plot_domains, confidence, [leans.columns])
     if mapped is not None:
-        rows += accuracy_rows(points, mapped[resolution.rows], used, confidence)
+        rows += accuracy_rows(plots, used, confidence)
 
     summaries = [
         StratumSummary(name, float(weight * area), int(drawn), int(count))
@@ -65,12 +64,28 @@ def estimate_areas(
             strata.names, strata.weights, strata.counts, used.strata.counts, strict=True
         )
     ]
-    warnings += _non_response_warnings(summaries) + _label_warnings(labels, resolution)
+    warnings += _non_response_warnings(summaries) + _label_warnings(readings, resolved) + leans.warnings()
     if empty := set(domains or ()) - set(plot_domains or ()):
         warnings.append(
             Notice("These domains have no usable plot, so no rows: %(names)s.", names=listed(sorted(empty)))
         )
-    return Result(rows, warnings, summaries)
+    by_rule = _under_each_rule(readings, groups, replace(used, strata=strata), confidence) if compare_rules else {}
+    return Result(with_columns(rows, KEYS, interpreter_term.COLUMNS), warnings, summaries, by_rule)
+
+
+def _under_each_rule(
+    readings: Readings, groups: list[Variables], whole: Design, confidence: float
+) -> dict[str, list[Row]]:
+    """A rule that leaves a stratum too thin is left out."""
+    entries, by_rule = readings.labels.interpretations, {}
+    if (entries.role != Role.INTERPRETER).any() or np.bincount(entries.plot).max() > 1:
+        for rule in Rule:
+            resolved = readings.resolved(rule)
+            with suppress(InputError):
+                design = replace(whole, strata=whole.strata.keeping(resolved.responded))
+                rows = area_rows(resolved.plots.keeping(resolved.responded), groups, design, confidence=confidence)
+                by_rule[rule.value] = with_columns(rows, KEYS)
+    return by_rule
 
 
 def _design_warnings(design: DesignKind, strata: Strata | None, area: float | None) -> list[Notice]:
@@ -108,12 +123,13 @@ def _non_response_warnings(strata: list[StratumSummary]) -> list[Notice]:
     ]
 
 
-def _label_warnings(labels: Labels, resolution: Resolution) -> list[Notice]:
+def _label_warnings(readings: Readings, resolution: Resolved) -> list[Notice]:
     warnings = []
-    flagged, usable = labels.interpretations.flagged, labels.usable()
+    labels, usable = readings.labels, readings.usable
+    flagged = labels.interpretations.flagged
     if flagged.any():
         warnings.append(Notice("Flagged interpretations left out: %(count)s.", count=int(flagged.sum())))
-    if gaps := int((~usable & ~flagged[labels.interpretation]).sum()):
+    if gaps := int((~flagged[labels.interpretation[~usable]]).sum()):
         warnings.append(Notice("Points left out because a label is blank or unusable: %(count)s.", count=gaps))
     if resolution.unresolved_points:
         warnings.append(

@@ -6,8 +6,8 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 
-from estimation.arrays import Floats, Ints, combine, first_positions, tally
-from qaqc.labels import Labels, Role
+from estimation.arrays import Flags, Floats, Ints, combine, first_positions, tally
+from qaqc.labels import Labels
 
 
 @dataclass(frozen=True)
@@ -37,10 +37,13 @@ class Comparison:
         return tally(entries.row, first, entries.data, shape), tally(entries.row, second, entries.data, shape)
 
 
-def compare(labels: Labels, dates: list[int]) -> Comparison | None:
-    """Compare the labels at one date, or whole trajectories over several. None if no point was labelled twice."""
+def compare(labels: Labels, dates: list[int], among: Flags | None = None) -> Comparison | None:
+    """Compare the labels at one date, or whole trajectories over several. None if no point was labelled twice.
+
+    `among` marks the interpretations to compare, by default the independent ones.
+    """
     entries = labels.interpretations
-    independent = (entries.role == Role.INTERPRETER) & ~entries.flagged
+    independent = entries.independent if among is None else among
     duplicated = np.bincount(entries.plot[independent], minlength=len(labels.plots))[entries.plot] > 1
     rows = np.flatnonzero(labels.usable(dates) & (independent & duplicated)[labels.interpretation])
     place = combine(entries.plot[labels.interpretation[rows]], labels.point[rows])
@@ -51,9 +54,11 @@ def compare(labels: Labels, dates: list[int]) -> Comparison | None:
 
     reading = labels.interpretation[rows]
     plots, plot = np.unique(entries.plot[reading], return_inverse=True)
-    trajectories, code = np.unique(labels.codes[rows][:, dates], axis=0, return_inverse=True)
+    steps = labels.codes[rows][:, dates]
+    seen = combine(*steps.T)
+    trajectories, order = np.unique(steps[first_positions(seen)], axis=0, return_inverse=True)
     classes = tuple(">".join(labels.classes[step] for step in steps) for steps in trajectories)
-    code, size = code.ravel(), len(classes)
+    code, size = order.ravel()[seen], len(classes)
 
     points = pd.DataFrame({"place": place, "reading": reading, "row": np.arange(len(rows))})
     matched = points.merge(points, on="place")

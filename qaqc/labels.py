@@ -1,9 +1,11 @@
 """Label arrays: the one form in which files and projects hand their labels to the statistics."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from enum import IntEnum
 
-from estimation.arrays import Flags, Ints
+import numpy as np
+
+from estimation.arrays import Flags, Floats, Ints
 
 UNUSABLE = -1
 MAX_CLASSES = 255
@@ -19,12 +21,29 @@ class Role(IntEnum):
 
 @dataclass(frozen=True)
 class Interpretations:
-    """One entry for each reading of a plot. Within a plot, an earlier entry is an earlier interpretation."""
+    """One entry for each reading of a plot. Within a plot, an earlier entry is an earlier interpretation.
+
+    `chance` is the plot's chance of getting that reading: 0 if it was called for by what an earlier one said, and NaN
+    if it was random at a rate that nobody recorded. Without `chance`, all are random at one rate.
+    """
 
     plot: Ints
     interpreter: Ints
     role: Ints
     flagged: Flags
+    chance: Floats | None = None
+
+    def chances(self) -> Floats:
+        """With the average recorded rate of duplicates in place of an unknown one."""
+        if self.chance is None:
+            return np.ones(len(self.plot))
+        rates = self.chance[(self.chance > 0) & (self.chance < 1)]
+        return np.where(np.isnan(self.chance), rates.mean() if len(rates) else 1.0, self.chance)
+
+    @property
+    def independent(self) -> Flags:
+        """Interpreters' own readings that came about by chance: the only ones that measure agreement."""
+        return (self.role == Role.INTERPRETER) & ~self.flagged & (self.chances() > 0)
 
 
 @dataclass(frozen=True)
@@ -43,6 +62,9 @@ class Labels:
     interpretation: Ints
     point: Ints
     codes: Ints
+
+    def keeping(self, rows: Ints) -> "Labels":
+        return replace(self, interpretation=self.interpretation[rows], point=self.point[rows], codes=self.codes[rows])
 
     def usable(self, dates: list[int] | None = None) -> Flags:
         """Rows with a usable label at each of the dates (default: all), in an interpretation without a flag."""

@@ -21,6 +21,7 @@ class Rule(StrEnum):
 
 
 RULINGS = {
+    Rule.FIRST: (),
     Rule.PROPORTION: (),
     Rule.MAJORITY: (Role.EXPERT, Role.CONSENSUS),
     Rule.EXPERT: (Role.EXPERT,),
@@ -38,11 +39,8 @@ class Resolution:
 
 
 def resolve(labels: Labels, rule: Rule) -> Resolution:
+    """For every rule but `first`, which takes an interpretation whole."""
     usable = labels.usable()
-    if rule == Rule.FIRST:
-        rows = np.flatnonzero(usable & _standing(labels, usable, Role.INTERPRETER)[labels.interpretation])
-        return Resolution(rows, np.ones(len(rows)))
-
     rows = np.flatnonzero(usable)
     interpretation = labels.interpretation[rows]
     place = combine(labels.interpretations.plot[interpretation], labels.point[rows])
@@ -65,13 +63,11 @@ def resolve(labels: Labels, rule: Rule) -> Resolution:
 
 
 def _standing(labels: Labels, usable: Flags, role: Role) -> Flags:
-    """Of each plot's interpretations in this role that have a usable point: the first, or for rulings the last."""
+    """The last of each plot's rulings in this role that has a usable point."""
     entries = labels.interpretations
     has_points = np.zeros(len(entries.plot), dtype=bool)
     has_points[labels.interpretation[usable]] = True
-    eligible = np.flatnonzero(has_points & (entries.role == role))
-    if role != Role.INTERPRETER:
-        eligible = eligible[::-1]
+    eligible = np.flatnonzero(has_points & (entries.role == role))[::-1]
     standing = np.zeros(len(entries.plot), dtype=bool)
     standing[eligible[first_positions(combine(entries.plot[eligible]))]] = True
     return standing

@@ -25,18 +25,16 @@ def _sections(rows: list[Row]) -> Iterator[str]:
     sections: dict[tuple[str, tuple[str, ...]], list[Row]] = defaultdict(list)
     for row in rows:
         heading = ", ".join(f"{key}: {row[key]}" for key in HEADING_KEYS if row.get(key) is not None)
-        keys = tuple(key for key, cell in row.items() if key not in (*HEADING_KEYS, *FIGURES) and cell is not None)
+        keys = tuple(key for key, cell in row.items() if key not in HEADING_KEYS and isinstance(cell, str))
         sections[heading or "all dates", keys].append(row)
     for (heading, keys), members in sections.items():
-        decimals = 1 if any(abs(float(row["estimate"] or 0)) >= 1000 for row in members) else 4
-        lines = [[*keys, *FIGURES]]
+        figures = [key for key in members[0] if key in FIGURES or any(isinstance(row[key], float) for row in members)]
+        largest = {key: max(abs(float(row[key] or 0)) for row in members) for key in figures}
+        decimals = {key: 1 if largest["estimate"] >= 1000 and largest[key] > 1 else 4 for key in figures}
+        lines = [[*keys, *figures]]
         for row in members:
-            figures = ["n/a" if row[key] is None else f"{row[key]:,.{decimals}f}" for key in FIGURES]
-            lines.append([*(str(row[key]) for key in keys), *figures])
+            numbers = ["n/a" if row[key] is None else f"{row[key]:,.{decimals[key]}f}" for key in figures]
+            lines.append([*(str(row[key]) for key in keys), *numbers])
         widths = [max(map(len, cells)) for cells in zip(*lines, strict=True)]
-        aligns = ["<"] * len(keys) + [">"] * len(FIGURES)
-        table = (
-            "  ".join(f"{cell:{align}{width}}" for cell, align, width in zip(line, aligns, widths, strict=True))
-            for line in lines
-        )
-        yield "\n".join([heading, *table]) + "\n"
+        formats = [f"{'<' if at < len(keys) else '>'}{width}" for at, width in enumerate(widths)]
+        yield "\n".join([heading, *("  ".join(map(format, line, formats)) for line in lines)]) + "\n"

@@ -3,14 +3,16 @@
 from dataclasses import dataclass
 from typing import Any
 
-from estimation.areas import KEYS, periods
+from estimation.areas import KEYS
 from estimation.results import FIGURES, Row
+from estimation.trajectories import periods
+from qaqc import interpreter_term
 from sbae_web.common.figures import Figures, heat
 from sbae_web.reports.models import EstimateRun
 
 Cell = dict[str, Any]
 # PostgreSQL stores JSON with its keys in an order of its own.
-COLUMNS = ("quantity", *KEYS, *FIGURES)
+COLUMNS = ("quantity", *KEYS, *FIGURES, *interpreter_term.COLUMNS)
 
 
 @dataclass(frozen=True)

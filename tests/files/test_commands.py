@@ -41,7 +41,7 @@ def test_where_warns_only_when_whole_plots_go(sbae):
     north, first_points = sbae.result(*ESTIMATE, "--where", "zone=N"), sbae.result(*ESTIMATE, "--where", "point_id=1")
     assert (forest(north), forest(first_points)) == (75, 75)
     assert "--by" in north["warnings"][0]
-    assert not first_points["warnings"]
+    assert "--by" not in " ".join(first_points["warnings"])
 
 
 def test_a_plot_file_gives_strata_and_shows_unlabelled_plots(sbae):

@@ -2,6 +2,7 @@ import pytest
 
 from estimation import DesignKind, InputError, Strata
 from qaqc import Rule, estimate_areas
+from qaqc.readings import Readings
 from qaqc.resolution import resolve
 from tests.helpers import labels_from, row_of
 
@@ -9,6 +10,10 @@ from tests.helpers import labels_from, row_of
 def standing(rule, *readings):
     """The weight of each (point, trajectory) of one plot."""
     labels = labels_from(*(("p", author, text) for author, text in readings))
+    if rule == Rule.FIRST:
+        plots = Readings(labels).resolved(rule).plots
+        names = ["".join(labels.classes[code] for code in steps) for steps in plots.steps]
+        return {name: share for name, share in zip(names, plots.table.toarray()[0], strict=True) if share}
     resolution, found = resolve(labels, rule), {}
     for row, weight in zip(resolution.rows, resolution.weight, strict=True):
         key = (labels.point[row], "".join(labels.classes[code] for code in labels.codes[row]))
@@ -17,12 +22,12 @@ def standing(rule, *readings):
 
 
 def test_first_fills_no_gap_from_the_second():
-    assert standing(Rule.FIRST, ("a", "FF F-"), ("b", "CC CC")) == ({(0, "FF"): 1}, 0)
+    assert standing(Rule.FIRST, ("a", "FF F-"), ("b", "CC CC")) == {"FF": 1}
 
 
 @pytest.mark.parametrize("void", ["FF FF!", "F- --"])
 def test_first_passes_over_a_void_reading(void):
-    assert standing(Rule.FIRST, ("a", void), ("b", "CC CG")) == ({(0, "CC"): 1, (1, "CG"): 1}, 0)
+    assert standing(Rule.FIRST, ("a", void), ("b", "CC CG")) == {"CC": 0.5, "CG": 0.5}
 
 
 def test_majority_makes_no_transition_that_nobody_saw():
@@ -69,7 +74,7 @@ def test_plots_without_labels_are_counted_by_stratum():
 def test_a_stratified_sample_read_as_simple_random_is_warned_of():
     labels = labels_from(*((str(plot), "a", "FF") for plot in range(60)))
     even, uneven = (Strata.from_names("xy" * 30, {"x": size, "y": 50}) for size in (50, 2))
-    assert not estimate_areas(labels, design=DesignKind.SRS, strata=even).warnings
+    assert "stratified design" not in estimate_areas(labels, design=DesignKind.SRS, strata=even).warnings[0]
     assert "stratified design" in estimate_areas(labels, design=DesignKind.SRS, strata=uneven).warnings[0]
 
 
