@@ -17,7 +17,7 @@ from estimation.trajectories import Variables
 from qaqc import interpreter_term
 from qaqc.labels import Labels, Role
 from qaqc.readings import Readings, Resolved
-from qaqc.resolution import Rule
+from qaqc.resolution import RULINGS, Rule
 
 # An equal-probability sample spreads over the strata this unevenly once in ten thousand draws.
 UNEVEN_SAMPLE_LEVEL = 1e-4
@@ -64,7 +64,7 @@ def estimate_areas(
             strata.names, strata.weights, strata.counts, used.strata.counts, strict=True
         )
     ]
-    warnings += _non_response_warnings(summaries) + _label_warnings(readings, resolved) + leans.warnings()
+    warnings += _non_response_warnings(summaries) + _label_warnings(readings, resolved, rule) + leans.warnings()
     if empty := set(domains or ()) - set(plot_domains or ()):
         warnings.append(
             Notice("These domains have no usable plot, so no rows: %(names)s.", names=listed(sorted(empty)))
@@ -123,7 +123,7 @@ def _non_response_warnings(strata: list[StratumSummary]) -> list[Notice]:
     ]
 
 
-def _label_warnings(readings: Readings, resolution: Resolved) -> list[Notice]:
+def _label_warnings(readings: Readings, resolution: Resolved, rule: Rule) -> list[Notice]:
     warnings = []
     labels, usable = readings.labels, readings.usable
     flagged = labels.interpretations.flagged
@@ -131,6 +131,10 @@ def _label_warnings(readings: Readings, resolution: Resolved) -> list[Notice]:
         warnings.append(Notice("Flagged interpretations left out: %(count)s.", count=int(flagged.sum())))
     if gaps := int((~flagged[labels.interpretation[~usable]]).sum()):
         warnings.append(Notice("Points left out because a label is blank or unusable: %(count)s.", count=gaps))
+    if ignored := int(
+        (readings.has_points & ~np.isin(labels.interpretations.role, [Role.INTERPRETER, *RULINGS[rule]])).sum()
+    ):
+        warnings.append(Notice("Rulings that the chosen rule does not use: %(count)s.", count=ignored))
     if resolution.unresolved_points:
         warnings.append(
             Notice(

@@ -14,10 +14,11 @@ from sbae_web.accounts.models import User
 from sbae_web.exchange.label_import import LabelImport, import_labels
 from sbae_web.exchange.label_places import PlaceColumns
 from sbae_web.exchange.models import Upload
-from sbae_web.exchange.plot_import import import_plots, import_strata
+from sbae_web.exchange.plot_import import import_gold, import_plots, import_strata
 from sbae_web.files import strata, tables
 from sbae_web.files.labels import LabelColumns
 from sbae_web.files.tables import Table
+from sbae_web.projects.models import Plot
 from sbae_web.projects.survey import legend_by_key, legends_of
 
 
@@ -73,6 +74,20 @@ class PlotColumnsForm(ColumnsForm):
         return import_plots(project=self.upload.project, table=self.table, **self.cleaned_data)
 
 
+class GoldColumnsForm(PlotColumnsForm):
+    title = _("Import gold plots")
+    return_to = "gold"
+
+    use = forms.ChoiceField(label=_("Use"), choices=Plot.Gold.choices, initial=Plot.Gold.HIDDEN)
+
+    def add_columns(self) -> None:
+        super().add_columns()
+        del self.fields["stratum"]
+
+    def run_import(self, user: User) -> list[Notice]:
+        return import_gold(project=self.upload.project, table=self.table, **self.cleaned_data)
+
+
 class StrataColumnsForm(ColumnsForm):
     title = _("Import stratum areas")
     return_to = "plots"
@@ -108,6 +123,12 @@ class LabelColumnsForm(ColumnsForm):
     )
     add_plots = forms.BooleanField(label=_("Add plots that the project lacks"), required=False)
     add_classes = forms.BooleanField(label=_("Add classes that the legend lacks"), required=False)
+    random = forms.BooleanField(
+        label=_("Plots got a second interpreter at random"),
+        required=False,
+        initial=True,
+        help_text=_("Untick it if doubtful plots were picked out. They then stay out of the agreement figures."),
+    )
     points_are_grid = forms.BooleanField(
         label=_("Point ids are those of this project's grid"),
         required=False,
@@ -154,6 +175,7 @@ class LabelColumnsForm(ColumnsForm):
                 **{name: given[name] for name in ("lon", "lat", "stratum", "add_plots", "points_are_grid")}
             ),
             author=given["author"],
+            duplicates_are_random=given["random"],
             add_classes=given["add_classes"],
         )
         return import_labels(upload=self.upload, table=self.table, settings=settings, user=user)
@@ -162,5 +184,6 @@ class LabelColumnsForm(ColumnsForm):
 COLUMN_FORMS: dict[str, type[ColumnsForm]] = {
     Upload.Kind.PLOTS: PlotColumnsForm,
     Upload.Kind.STRATA: StrataColumnsForm,
+    Upload.Kind.GOLD: GoldColumnsForm,
     Upload.Kind.LABELS: LabelColumnsForm,
 }

@@ -33,6 +33,7 @@ class LabelImport:
     places: PlaceColumns
     author: str = ""
     add_classes: bool = False
+    duplicates_are_random: bool = True
 
 
 @transaction.atomic
@@ -66,6 +67,7 @@ def import_labels(*, upload: Upload, table: Table, settings: LabelImport, user: 
             checksum=upload.checksum,
             imported_by=user,
             plots=[plot.pk for plot in placed.plots],
+            duplicates_are_random=settings.duplicates_are_random,
             has_flags=bool(columns.flagged),
             unsigned=unsigned if has_unsigned else "",
         )

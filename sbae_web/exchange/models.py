@@ -21,6 +21,7 @@ class Upload(models.Model):
         PLOTS = "plots"
         STRATA = "strata"
         LABELS = "labels"
+        GOLD = "gold"
 
     project = models.ForeignKey(Project, models.CASCADE, related_name="uploads")
     kind = models.CharField(max_length=10, choices=Kind)

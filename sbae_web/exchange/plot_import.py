@@ -56,6 +56,27 @@ def import_plots(*, project: Project, table: Table, plot: str, lon: str, lat: st
     return notices
 
 
+@transaction.atomic
+def import_gold(*, project: Project, table: Table, plot: str, lon: str, lat: str, use: str) -> list[Notice]:
+    """Add plots outside the sample, for an expert to label."""
+    project.lock()
+    refuse_shared_columns([plot, lon, lat])
+    ids = read_ids(table.column(plot)).refuse_repeats()
+    taken = set(project.plots.values_list("key", flat=True))
+    ids.refuse(
+        ids.holds(taken.__contains__),
+        lambda value: Notice(
+            "The project already has a plot “%(value)s”. Give gold plots ids of their own.", value=value
+        ),
+    )
+    places = zip(ids.cells(), *read_coordinates(table, table.column(lon), table.column(lat)), strict=True)
+    plots = [
+        Plot(project=project, key=key, lon=x, lat=y, gold=use, mappable=True, in_sample=False) for key, x, y in places
+    ]
+    Plot.objects.bulk_create(plots, batch_size=2000)
+    return [Notice("Gold plots added: %(count)s.", count=len(plots))]
+
+
 def refuse_shared_columns(names: Iterable[str]) -> None:
     chosen = [name for name in names if name]
     if twice := [name for name in chosen if chosen.count(name) > 1]:
@@ -70,6 +91,10 @@ def has_moved(plot: Plot, lon: float, lat: float) -> bool:
 
 def store_plots(project: Project, plots: Sequence[Plot]) -> list[Plot]:
     """Put these plots in the sample, and give back those that were not in it."""
+    if gold := [plot.key for plot in plots if plot.gold]:
+        raise InputError(
+            Notice("These ids belong to gold plots, which cannot be in the sample: %(plots)s.", plots=listed(gold))
+        )
     added = [plot for plot in plots if plot.pk is None or not plot.in_sample]
     for plot in plots:
         plot.in_sample = True
@@ -120,6 +145,7 @@ def import_strata(*, project: Project, table: Table, stratum: str, size: str, ar
                 names=listed(lacking),
             )
         )
+    project.mark_changed()
     project.sizes_are_areas = are_areas
     project.save(update_fields=["sizes_are_areas"])
     project.strata.update(size=None)
@@ -138,9 +164,10 @@ def remove_sample(*, project: Project) -> None:
     project.lock()
     if project.labelling_began:
         raise InputError(Notice("Labelling has begun, so plots can no longer be removed."))
-    with_history = list(project.plots.filter(assignments__revisions__isnull=False).distinct())
+    with_history = list(project.plots.filter(gold="", assignments__revisions__isnull=False).distinct())
     for plot in with_history:
         plot.leave_sample()
     update_plots(with_history)
-    project.plots.exclude(assignments__revisions__isnull=False).delete()
+    project.plots.filter(gold="").exclude(assignments__revisions__isnull=False).delete()
     project.strata.all().delete()
+    project.mark_changed()

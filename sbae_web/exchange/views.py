@@ -53,6 +53,11 @@ def plots(request: HttpRequest, project: Project) -> HttpResponse:
     return _upload_page(request, project, "exchange/plots.html", [Upload.Kind.PLOTS, Upload.Kind.STRATA], context)
 
 
+@project_view(Role.SUPERVISOR)
+def gold_upload(request: HttpRequest, project: Project) -> HttpResponse:
+    return _upload_page(request, project, "exchange/gold.html", [Upload.Kind.GOLD], {})
+
+
 @require_POST
 @project_view(Role.SUPERVISOR)
 def remove_plots(request: HttpRequest, project: Project) -> HttpResponse:

@@ -11,6 +11,10 @@ from django.utils.translation import ngettext
 
 from estimation import DesignKind
 from sbae_web.accounts.models import User
+from sbae_web.labelling.gold import must_train
+from sbae_web.labelling.models import Assignment
+from sbae_web.review.consensus import waiting_for
+from sbae_web.review.models import Discussion
 from sbae_web.labelling.queue import offered_to, open_assignments
 from sbae_web.projects.access import Access
 from sbae_web.projects.models import Role
@@ -64,7 +68,13 @@ class Guide:
 
     def _interpreter(self) -> Step:
         labeller = self.project.labellers.filter(user=self.user).first()
-        saved = self.saved.filter(holder__user=self.user).count()
+        saved = self.saved.filter(holder__user=self.user, purpose__in=Assignment.OWN_WORK).count()
+        if must_train(self.project, labeller):
+            return self._step(_("Pass the training first."), _("Start training"), "training")
+        if labeller and any(
+            labeller in waiting_for(entry) for entry in labeller.discussions.filter(state=Discussion.State.OPEN)[:20]
+        ):
+            return self._step(_("Colleagues are waiting for you in a discussion."), _("See discussions"), "discussions")
         # No count of what is left: set against the plots done, it would give the duplicates away.
         if not offered_to(self.project, labeller).exists():
             return Step(_("There is no plot for you at the moment. Your supervisor can tell you if more will come."))
@@ -82,12 +92,14 @@ class Guide:
             return pending
         if left := open_assignments(self.project).count():
             text = ngettext("%(count)s reading is still to do.", "%(count)s readings are still to do.", left)
-            return self._step(text % {"count": left}, _("See progress"), "progress")
+            return self._step(text % {"count": left}, _("Open the dashboard"), "dashboard")
         return self._step(
             _("No labelling is left. Check how well the interpreters agree."), _("See agreement"), "agreement"
         )
 
     def _expert(self) -> Step:
+        if self.project.plots.exclude(gold="").exclude(assignments__purpose=Assignment.Purpose.RULING).exists():
+            return self._step(_("Gold plots are waiting for your labels."), _("Gold plots"), "gold")
         if self.saved.filter(Q(slot__gt=1) | Q(current__flagged=True)).exists():
             return self._step(
                 _("Look at the plots that were flagged, or labelled differently."), _("See disputes"), "disputes"

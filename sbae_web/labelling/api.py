@@ -5,7 +5,7 @@ from django.shortcuts import get_object_or_404
 from django.utils.translation import gettext as _
 from drf_spectacular.utils import OpenApiResponse, extend_schema
 from rest_framework import status
-from rest_framework.exceptions import NotAuthenticated, ValidationError
+from rest_framework.exceptions import NotAuthenticated, PermissionDenied, ValidationError
 from rest_framework.request import Request
 from rest_framework.response import Response
 from rest_framework.views import APIView
@@ -15,8 +15,10 @@ from sbae_web.accounts.views import signed_in
 from sbae_web.common.notices import localised
 from sbae_web.labelling import serializers
 from sbae_web.labelling.checking import Submission
+from sbae_web.labelling.gold import must_train
+from sbae_web.labelling.labellers import labeller_for
 from sbae_web.labelling.lookahead import prepare_imagery_ahead
-from sbae_web.labelling.models import Claim, Interpretation
+from sbae_web.labelling.models import Assignment, Claim, Interpretation
 from sbae_web.labelling.offers import described, offer
 from sbae_web.labelling.queue import HoldsTooMany, claim_next, skip
 from sbae_web.labelling.saving import IdTaken, save_interpretation
@@ -52,6 +54,8 @@ class NextAssignment(LabellingView):
         """Claim the next assignment. Until it is saved, asking again gives the same one, unless it is excluded."""
         user = signed_in(request)
         project = access_to(id, user).require(Role.INTERPRETER)
+        if project.pass_mark is not None and must_train(project, labeller_for(project, user)):
+            raise PermissionDenied(_("Pass the training first."))
         wishes = serializers.validated(serializers.NextSerializer, request)
         try:
             assignment = claim_next(project=project, user=user, exclude=wishes["exclude"])
@@ -72,9 +76,10 @@ class AssignmentDetail(LabellingView):
         project, plot = claim.assignment.project, claim.plot
         if not plot.mappable:
             raise Http404
-        own = Interpretation.objects.filter(standing_in__plot=plot, author=claim.labeller, role=0).first()
+        own = claim.own_readings().select_related("current").first()
+        saved = own and own.current and described(project, plot, own.current, uuid)
         return Response(
-            offer(project, plot, uuid, details=True) | {"saved": own and described(project, plot, own, uuid)}
+            offer(project, plot, uuid, details=True) | {"saved": saved, "closed": bool(saved and plot.closed)}
         )
 
 
@@ -95,7 +100,10 @@ class InterpretationDetail(LabellingView):
         access, plot = access_to(found.author.project_id, user), found.assignment.plot
         if found.author.user_id != user.pk and Role.SUPERVISOR not in access.roles:
             raise Http404
-        claimed = plot.claims.filter(labeller=found.author).values_list("assignment__public_id", flat=True).first()
+        claims = plot.claims.filter(
+            labeller=found.author, is_repeat=found.assignment.purpose == Assignment.Purpose.REPEAT
+        )
+        claimed = claims.values_list("assignment__public_id", flat=True).first()
         return Response(described(access.project, plot, found, claimed or found.assignment.public_id))
 
     @extend_schema(

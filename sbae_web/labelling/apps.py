@@ -8,7 +8,9 @@ class LabellingConfig(AppConfig):
         from sbae_web.imagery.signals import imagery_changed
         from sbae_web.labelling.lookahead import prepare_imagery_ahead
         from sbae_web.labelling.planning import plan_assignments
-        from sbae_web.projects.signals import sample_changed
+        from sbae_web.labelling.queue import release_if_gone
+        from sbae_web.projects.signals import roles_changed, sample_changed
 
         sample_changed.connect(plan_assignments)
+        roles_changed.connect(release_if_gone)
         imagery_changed.connect(prepare_imagery_ahead)

@@ -2,7 +2,8 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from typing import Any
 
 from django.db import transaction
 from django.db.models import OuterRef, QuerySet, Subquery
@@ -14,7 +15,8 @@ from sbae_web.common.batches import chunks
 from sbae_web.files.text import name_key
 from sbae_web.labelling.models import Assignment, Batch, Claim, Interpretation, Labeller
 from sbae_web.labelling.packing import PointLabels
-from sbae_web.labelling.queue import labeller_for, mark_labelling_begun
+from sbae_web.labelling.labellers import labeller_for
+from sbae_web.labelling.queue import mark_labelling_begun
 from sbae_web.projects.models import Project
 from sbae_web.projects.sample import update_plots
 from sbae_web.projects.signals import sample_changed
@@ -31,6 +33,8 @@ class Reading:
     labels: PointLabels
     role: int = qaqc.Role.INTERPRETER
     flagged: bool = False
+    # Further fields of the interpretation, such as its confidence.
+    details: dict[str, Any] = field(default_factory=dict)
 
     @property
     def is_empty(self) -> bool:
@@ -62,7 +66,7 @@ def store_readings(*, batch: Batch, readings: Sequence[Reading]) -> Counter[str]
         if author is None or (reading.is_empty and earlier is None):
             outcomes["empty"] += 1
             continue
-        assignment = own or _free_assignment(reading, slots[reading.plot_id], project)
+        assignment = own or _free_assignment(reading, slots[reading.plot_id], batch)
         assignment.holder, assignment.held_until = author, None
         given = Interpretation(
             assignment=assignment,
@@ -71,6 +75,7 @@ def store_readings(*, batch: Batch, readings: Sequence[Reading]) -> Counter[str]
             flagged=reading.flagged,
             batch=batch,
             **reading.labels.fields(),
+            **reading.details,
         )
         new.append(given)
         if earlier is None:
@@ -125,21 +130,25 @@ def _labellers(project: Project, names: Iterable[str]) -> dict[str, Labeller]:
 
 def _own_assignment(reading: Reading, author: Labeller, slots: list[Assignment]) -> Assignment | None:
     for slot in slots:
-        role = slot.current.role if slot.current else qaqc.Role.INTERPRETER
-        if slot.holder_id == author.pk and role == reading.role and (slot.current or slot.purpose != Purpose.RULING):
+        is_ruling = slot.current is not None and slot.current.role == reading.role
+        fits = slot.purpose in Assignment.VOTING if reading.role == qaqc.Role.INTERPRETER else is_ruling
+        if fits and slot.holder_id == author.pk:
             return slot
     return None
 
 
-def _free_assignment(reading: Reading, slots: list[Assignment], project: Project) -> Assignment:
+def _free_assignment(reading: Reading, slots: list[Assignment], batch: Batch) -> Assignment:
     is_ruling, now = reading.role != qaqc.Role.INTERPRETER, timezone.now()
-    for slot in [] if is_ruling else slots:
+    is_called = not batch.duplicates_are_random and any(
+        slot.holder_id for slot in slots if slot.purpose in Assignment.VOTING
+    )
+    for slot in [] if is_ruling or is_called else slots:
         is_free = slot.holder_id is None or (slot.held_until is not None and slot.held_until <= now)
-        if slot.current is None and slot.position is not None and is_free:
+        if slot.current is None and slot.position is not None and is_free and slot.purpose in Assignment.RANDOM:
             return slot
     number = slots[-1].slot + 1 if slots else 1
-    purpose = Purpose.RULING if is_ruling else Purpose.IMPORTED
-    slots.append(Assignment(project=project, plot_id=reading.plot_id, slot=number, purpose=purpose))
+    purpose = Purpose.RULING if is_ruling else Purpose.CALLED if is_called else Purpose.IMPORTED
+    slots.append(Assignment(project=batch.project, plot_id=reading.plot_id, slot=number, purpose=purpose))
     return slots[-1]
 
 
@@ -173,7 +182,9 @@ def withdraw_batch(*, batch: Batch) -> None:
 
 def _replay(assignments: QuerySet[Assignment]) -> None:
     """Work out again what stands in each, from the revisions that people gave and nobody withdrew."""
-    live = Interpretation.objects.filter(assignment__in=assignments, is_merged=False, batch__withdrawn=None)
+    live = Interpretation.objects.filter(
+        assignment__in=assignments, is_merged=False, is_too_late=False, batch__withdrawn=None
+    )
     standing: dict[int, Interpretation] = {}
     for revision in live.select_related("batch").order_by("pk"):
         earlier = standing.get(revision.assignment_id)

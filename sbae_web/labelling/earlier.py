@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from sbae_web.labelling.models import Interpretation
+from sbae_web.labelling.models import Assignment, Interpretation
 from sbae_web.labelling.packing import PointLabels
 from sbae_web.projects.layout import WGS84
 from sbae_web.projects.models import Plot, Project
@@ -18,13 +18,17 @@ def earlier_findings(project: Project, plot: Plot) -> list[dict[str, Any]]:
     while project.earlier_campaign and project.earlier_campaign.pk not in seen:
         project = project.earlier_campaign
         seen.add(project.pk)
-        twin = project.plots.filter(key=plot.key).first()
+        twin = project.plots.filter(key=(plot.gold_source or plot).key, gold="").first()
         if twin is None or (
             twin.lon is not None and WGS84.inv(plot.lon, plot.lat, twin.lon, twin.lat)[2] > SAME_PLOT_METRES
         ):
             continue
         standing = list(
-            Interpretation.objects.filter(standing_in__plot=twin, flagged=False).order_by("standing_in__slot")
+            Interpretation.objects.filter(
+                standing_in__plot=twin,
+                standing_in__purpose__in=[*Assignment.VOTING, Assignment.Purpose.RULING],
+                flagged=False,
+            ).order_by("standing_in__slot")
         )
         if standing:
             chosen = next((entry for entry in reversed(standing) if entry.role), standing[0])

@@ -6,30 +6,43 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from estimation.arrays import Ints
+from estimation.arrays import Floats, Ints
 from qaqc import UNUSABLE, Interpretations, Labels
+from sbae_web.labelling.models import Assignment
 from sbae_web.labelling.packing import numbered, parse_blocks
 from sbae_web.projects.layout import MAX_POINTS
 from sbae_web.projects.models import Project, Question, SurveyDate
 from sbae_web.projects.sample import Sample
 
-FIELDS = ("author", "role", "flagged", "blocks", "point_ids", "labels")
+FIELDS = ("author", "role", "flagged", "batch", "is_merged", "blocks", "point_ids", "labels")
 
 
 @dataclass(frozen=True)
 class LoadedLabels:
-    """`revisions` holds the database id of each interpretation in `labels`."""
+    """`revisions` holds the database id of each interpretation in `labels`, and `details` any further fields."""
 
     labels: Labels
     sample: Sample
     revisions: Ints
+    details: pd.DataFrame
 
 
-def load_labels(project: Project, legend: Question, dates: Sequence[SurveyDate]) -> LoadedLabels:
+def load_labels(
+    project: Project, legend: Question, dates: Sequence[SurveyDate], details: Sequence[str] = ()
+) -> LoadedLabels:
     """Classes go by their codes, dates by their labels."""
-    standing = project.assignments.exclude(current=None).order_by("plot", "slot")
-    rows = standing.values_list("plot", "current", *(f"current__{name}" for name in FIELDS))
-    found = pd.DataFrame(list(rows), columns=["plot", "revision", *FIELDS], dtype=object)
+    standing = project.assignments.filter(purpose__in=[*Assignment.VOTING, Assignment.Purpose.RULING]).exclude(
+        current=None
+    )
+    rows = standing.values_list(
+        "plot", "slot", "purpose", "chance", "current", *(f"current__{name}" for name in (*FIELDS, *details))
+    )
+    found = pd.DataFrame(
+        list(rows), columns=["plot", "slot", "purpose", "chance", "revision", *FIELDS, *details], dtype=object
+    )
+    found = found.iloc[np.lexsort([found[name].to_numpy(np.int64) for name in ("slot", "plot")])]
+    # Even a ruling that says "cannot be labelled" supersedes those before it.
+    found = found[(found["role"] == 0) | ~found.duplicated(["plot", "role"], keep="last")]
     # Read after the labels, so that an import in between cannot leave a label without its plot or class.
     sample, classes = Sample.of(project), [entry for entry in legend.classes.all() if not entry.missing]
     plot = pd.Index(sample.ids).get_indexer(pd.Index(found["plot"], dtype=np.int64))
@@ -46,13 +59,24 @@ def load_labels(project: Project, legend: Question, dates: Sequence[SurveyDate])
         plots=sample.keys,
         interpreters=tuple(names[pk] for pk in author_ids),
         interpretations=Interpretations(
-            plot.astype(np.int32), author, found["role"].to_numpy(np.int8), found["flagged"].to_numpy(bool)
+            plot.astype(np.int32),
+            author,
+            found["role"].to_numpy(np.int8),
+            found["flagged"].to_numpy(bool),
+            _chances(found),
         ),
         interpretation=np.repeat(np.arange(len(found), dtype=np.int32), counts),
         point=_places(found["point_ids"].tolist(), counts, within),
         codes=position_of_number[numbers],
     )
-    return LoadedLabels(labels, sample, found["revision"].to_numpy(np.int64))
+    return LoadedLabels(labels, sample, found["revision"].to_numpy(np.int64), found[list(details)])
+
+
+def _chances(found: pd.DataFrame) -> Floats:
+    """An imported reading may sit in a planned slot, but nobody recorded its real chance."""
+    is_imported = found["batch"].notna().to_numpy() | found["is_merged"].to_numpy(bool)
+    chances = np.where(is_imported, np.nan, found["chance"].to_numpy(float))
+    return np.where(found["purpose"].isin(Assignment.RANDOM), chances, 0)
 
 
 def _unpack(found: pd.DataFrame, wanted: list[tuple[str, str]]) -> tuple[Ints, Ints, Ints]:

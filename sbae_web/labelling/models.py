@@ -22,6 +22,10 @@ class Labeller(models.Model):
     project = models.ForeignKey(Project, models.CASCADE, related_name="labellers")
     name = models.CharField(max_length=255)
     user = models.ForeignKey(settings.AUTH_USER_MODEL, models.PROTECT, null=True, blank=True, related_name="+")
+    # How many plots they were given, and how many of those were then kept for a colleague.
+    turns = models.PositiveIntegerField(default=0)
+    pairings = models.PositiveIntegerField(default=0)
+    last_active = models.DateTimeField(null=True, blank=True)
 
     class Meta:
         constraints = [
@@ -41,7 +45,19 @@ class Assignment(models.Model):
         DUPLICATE = "duplicate", _("Random duplicate")
         LATE = "late", _("Saved after it had passed to someone else")
         IMPORTED = "imported", _("Imported")
+        CALIBRATION = "calibration", _("Duplicate during calibration")
+        CALLED = "called", _("Called in because of doubt")
+        REPEAT = "repeat", _("Blind repeat")
+        GOLD = "gold", _("Hidden gold plot")
+        TRAINING = "training", _("Training")
+        PROPOSAL = "proposal", _("Proposal in a discussion")
         RULING = "ruling", _("Ruling")
+
+    # Readings that came about by chance, which alone measure agreement; and all that a resolution rule may use.
+    RANDOM = (Purpose.FIRST, Purpose.DUPLICATE, Purpose.CALIBRATION, Purpose.IMPORTED)
+    VOTING = (*RANDOM, Purpose.CALLED, Purpose.LATE)
+    # All that comes through the queue, and looks alike to an interpreter.
+    OWN_WORK = (*VOTING, Purpose.GOLD, Purpose.REPEAT)
 
     # The only id that an interpreter sees. It is random, so it says nothing of the plot or the slot.
     public_id = models.UUIDField(default=uuid.uuid4, unique=True)
@@ -55,6 +71,9 @@ class Assignment(models.Model):
     position = models.FloatField(null=True, blank=True)
     holder = models.ForeignKey(Labeller, models.PROTECT, null=True, blank=True, related_name="assignments")
     held_until = models.DateTimeField(null=True, blank=True)
+    # Who should get it if they come in time. A repeat is only ever theirs.
+    reserved_for = models.ForeignKey(Labeller, models.PROTECT, null=True, blank=True, related_name="+")
+    reserved_until = models.DateTimeField(null=True, blank=True)
     # The revision that stands. The assignment is done once it has one.
     current = models.OneToOneField("Interpretation", models.PROTECT, null=True, blank=True, related_name="standing_in")
 
@@ -83,12 +102,20 @@ class Claim(models.Model):
     created = models.DateTimeField(default=timezone.now)
     survey_version = models.PositiveIntegerField(default=0)
     skipped = models.BooleanField(default=False)
+    is_repeat = models.BooleanField(default=False)
 
     class Meta:
-        constraints = [models.UniqueConstraint(fields=["labeller", "plot"], name="plot_once_a_person")]
+        constraints = [models.UniqueConstraint(fields=["labeller", "plot", "is_repeat"], name="plot_once_a_person")]
 
     def __str__(self) -> str:
         return f"{self.labeller}: {self.plot}"
+
+    def own_readings(self) -> "models.QuerySet[Assignment]":
+        """The saved assignment, if any, that holds this person's answer to this claim. A repeat knows no other."""
+        saved = Assignment.objects.filter(plot=self.plot_id, current__author=self.labeller_id)
+        return saved.filter(
+            purpose__in=[Assignment.Purpose.REPEAT] if self.is_repeat else [*Assignment.VOTING, Assignment.Purpose.GOLD]
+        )
 
 
 class Batch(models.Model):
@@ -104,6 +131,8 @@ class Batch(models.Model):
     plots = models.JSONField(default=list, blank=True)
     # A file with no column for flags leaves earlier flags as they are.
     has_flags = models.BooleanField(default=True)
+    # Whether plots with several interpreters got them by chance, and not because they were in doubt.
+    duplicates_are_random = models.BooleanField(default=True)
     # The name under which its unsigned labels went.
     unsigned = models.CharField(max_length=255, blank=True)
 
@@ -135,6 +164,8 @@ class Interpretation(models.Model):
     role = models.PositiveSmallIntegerField(choices=ROLE_NAMES, default=qaqc.Role.INTERPRETER.value)
     created = models.DateTimeField(default=timezone.now)
     batch = models.ForeignKey(Batch, models.PROTECT, null=True, blank=True, related_name="interpretations")
+    # A revision that arrived after its plot was closed. It is kept, but never stands.
+    is_too_late = models.BooleanField(default=False)
     # Made by the site, from imports that each gave a part of the labels. The parts are stored too, as they came.
     is_merged = models.BooleanField(default=False)
     blocks = models.TextField()

@@ -11,6 +11,7 @@ from sbae_web.projects.models import Plot, Project
 from sbae_web.projects.snapshot import survey_of
 
 RECORDED = (
+    "is_too_late",
     "answers",
     "confidence",
     "flagged",

@@ -7,7 +7,7 @@ from django.db.models import Avg, Count, Max, Q
 from sbae_web.labelling.models import Assignment
 from sbae_web.projects.models import Project
 
-SAVED = Q(assignments__current__isnull=False)
+SAVED = Q(assignments__current__isnull=False, assignments__purpose__in=[*Assignment.VOTING, Assignment.Purpose.RULING])
 
 
 def progress_by_stratum(project: Project) -> list[dict[str, Any]]:
@@ -21,7 +21,7 @@ def progress_by_stratum(project: Project) -> list[dict[str, Any]]:
         .annotate(
             plots=Count("pk", distinct=True),
             seen=Count("pk", distinct=True, filter=SAVED),
-            labelled=Count("pk", distinct=True, filter=Q(assignments__current__flagged=False)),
+            labelled=Count("pk", distinct=True, filter=SAVED & Q(assignments__current__flagged=False)),
         )
         .order_by("stratum")
     )
@@ -42,16 +42,26 @@ def totals(strata: list[dict[str, Any]]) -> dict[str, int]:
 
 
 def duplicate_progress(project: Project) -> dict[str, int]:
-    duplicates = project.assignments.filter(purpose=Assignment.Purpose.DUPLICATE, plot__in_sample=True)
+    duplicates = project.assignments.filter(
+        Q(position__isnull=False) | Q(current__isnull=False),
+        purpose__in=Assignment.RANDOM,
+        slot__gt=1,
+        plot__in_sample=True,
+    )
     return duplicates.aggregate(planned=Count("pk"), done=Count("current"))
 
 
 def progress_by_person(project: Project) -> list[dict[str, Any]]:
-    people = project.assignments.exclude(current=None).values("holder__name")
-    rows = people.annotate(
-        saved=Count("pk"),
-        flagged=Count("pk", filter=Q(current__flagged=True)),
-        seconds=Avg("current__active_seconds"),
-        latest=Max("current__created"),
+    work = project.assignments.filter(purpose__in=Assignment.OWN_WORK)
+    rows = (
+        work.exclude(holder=None)
+        .values("holder", "holder__name")
+        .annotate(
+            saved=Count("current"),
+            held=Count("pk", filter=Q(current=None) & ~Q(purpose=Assignment.Purpose.GOLD)),
+            flagged=Count("pk", filter=Q(current__flagged=True)),
+            seconds=Avg("current__active_seconds"),
+            latest=Max("current__created"),
+        )
     )
     return [dict(row) for row in rows.order_by("-saved")]

@@ -1,4 +1,4 @@
-"""Hands out assignments, so that no two people hold one and nobody reads a plot twice."""
+"""Hands out assignments, so that no two people hold one and nobody reads a plot twice unless that is planned."""
 
 from collections.abc import Collection
 from datetime import timedelta
@@ -9,33 +9,26 @@ from django.db.models import Exists, OuterRef, Q, QuerySet
 from django.utils import timezone
 
 from sbae_web.accounts.models import User
+from sbae_web.labelling.calibration import double
+from sbae_web.labelling.gold import hidden_gold_for
+from sbae_web.labelling.labellers import labeller_for, take_turn
 from sbae_web.labelling.models import Assignment, Claim, Labeller
-from sbae_web.projects.models import Plot, Project
+from sbae_web.labelling.pairing import reserve_next_reading
+from sbae_web.labelling.planning import add_slot, draw
+from sbae_web.projects.models import Plot, Project, Role
 from sbae_web.projects.region import reflections
 
 LEASE = timedelta(hours=2)
 MAX_HELD = 60
+Purpose = Assignment.Purpose
 
 
 class HoldsTooMany(Exception):
     """One person may not take the whole queue."""
 
 
-def labeller_for(project: Project, user: User) -> Labeller:
-    """The user as a labeller. Imported labels under their username are theirs."""
-    if known := project.labellers.filter(user=user).first():
-        return known
-    with transaction.atomic():
-        project.lock()
-        named = project.labellers.filter(Q(user=user) | Q(user=None, name__iexact=user.username)).first()
-        labeller = named or Labeller(project=project, name=user.username)
-        labeller.user = user
-        labeller.save()
-    return labeller
-
-
 def open_assignments(project: Project) -> QuerySet[Assignment]:
-    """Those still to be done in a browser."""
+    """Those of the sample that are still to be done in a browser."""
     return project.assignments.filter(current=None, position__isnull=False, plot__in_sample=True, plot__mappable=True)
 
 
@@ -43,12 +36,14 @@ def offered_to(project: Project, labeller: Labeller | None) -> QuerySet[Assignme
     """The open assignments that this person holds or could claim now."""
     free = Q(held_until=None) | Q(held_until__lt=timezone.now())
     if labeller is None:
-        return open_assignments(project).filter(free)
-    seen = Claim.objects.filter(
-        Q(skipped=True) | ~Q(assignment=OuterRef("pk")), labeller=labeller, plot=OuterRef("plot")
+        return open_assignments(project).filter(free).exclude(purpose=Purpose.REPEAT)
+    claims = Claim.objects.filter(labeller=labeller, plot=OuterRef("plot"))
+    seen = Exists(claims.filter(Q(skipped=True) | ~Q(assignment=OuterRef("pk"))))
+    imported = Exists(Assignment.objects.filter(plot=OuterRef("plot"), current__author=labeller))
+    unseen = ~Q(purpose=Purpose.REPEAT) & ~seen & ~imported
+    return open_assignments(project).filter(
+        free | Q(holder=labeller), unseen | Q(purpose=Purpose.REPEAT, reserved_for=labeller)
     )
-    imported = Assignment.objects.filter(plot=OuterRef("plot"), current__author=labeller)
-    return open_assignments(project).filter(free | Q(holder=labeller), ~Exists(seen), ~Exists(imported))
 
 
 def mark_labelling_begun(project: Project) -> None:
@@ -57,44 +52,81 @@ def mark_labelling_begun(project: Project) -> None:
         project.refresh_from_db()
 
 
-def take_turn(labeller_id: int) -> None:
-    """One person's requests run one after another. SQLite ignores row locks, but there all transactions do."""
-    Labeller.objects.select_for_update(no_key=True).get(pk=labeller_id)
-
-
 @transaction.atomic
 def claim_next(*, project: Project, user: User, exclude: Collection[UUID] = ()) -> Assignment | None:
-    """An assignment that the user already holds, or else the first free one in the queue.
+    """An assignment that the user already holds, or else a new one.
 
     `exclude` names those that the client has in hand. Their leases start afresh.
     """
     labeller = labeller_for(project, user)
-    take_turn(labeller.pk)
+    take_turn(labeller)
     held_until = timezone.now() + LEASE
-    in_hand = Assignment.objects.filter(holder=labeller, current=None, public_id__in=exclude)
-    if exclude and in_hand.update(held_until=held_until) >= MAX_HELD:
+    held = Assignment.objects.filter(holder=labeller, current=None, held_until__isnull=False)
+    if exclude and held.filter(public_id__in=exclude).update(held_until=held_until) >= MAX_HELD:
         raise HoldsTooMany
-    offered = offered_to(project, labeller).exclude(public_id__in=exclude).select_related("plot").order_by("position")
-    assignment = (
-        offered.filter(holder=labeller).select_for_update(of=["self"], no_key=True).first()
-        or offered.select_for_update(of=["self"], skip_locked=True, no_key=True).first()
-    )
-    if assignment is None:
+    assignment = _first(held.exclude(public_id__in=exclude), skip_locked=False)
+    is_new = assignment is None
+    if not (assignment := assignment or _choose(project, labeller, exclude)):
         return None
-    mark_labelling_begun(project)
-    if project.region_id:
-        _reflect_once(project, assignment.plot)
     assignment.holder, assignment.held_until = labeller, held_until
     assignment.save(update_fields=["holder", "held_until"])
-    claim = Claim(labeller=labeller, plot=assignment.plot, assignment=assignment, survey_version=project.survey_version)
-    Claim.objects.bulk_create([claim], ignore_conflicts=True)
+    if is_new:
+        _hand_over(project, labeller, assignment)
     return assignment
 
 
-def _reflect_once(project: Project, plot: Plot) -> None:
-    """The points stay where the plot's first reader saw them, whatever becomes of the boundary."""
+def _first(assignments: QuerySet[Assignment], skip_locked: bool = True) -> Assignment | None:
+    locked = assignments.select_for_update(of=["self"], skip_locked=skip_locked, no_key=True)
+    return locked.select_related("plot").order_by("position").first()
+
+
+def _choose(project: Project, labeller: Labeller, exclude: Collection[UUID]) -> Assignment | None:
+    """The head of the queue. Readings kept for a colleague are taken only if nothing else is left."""
+    offered = offered_to(project, labeller).exclude(public_id__in=exclude)
+    unreserved = offered.filter(Q(reserved_for=None) | Q(reserved_for=labeller) | Q(reserved_until__lt=timezone.now()))
+    if not (head := _first(unreserved) or _first(offered)):
+        return None
+    turn = f"{labeller.name}:{labeller.turns}"
+    if draw(project.seed, "gold", turn) < project.gold_percent / 100 and (gold := hidden_gold_for(project, labeller)):
+        return add_slot(gold, Purpose.GOLD, position=head.position)
+    # Duplicates pile up while a person is away. Served in a row, they would give themselves away.
+    if head.purpose != Purpose.FIRST and draw(project.seed, "mix", turn) > _pace_of_duplicates(project):
+        return _first(unreserved.filter(purpose=Purpose.FIRST)) or head
+    return head
+
+
+def _pace_of_duplicates(project: Project) -> float:
+    """The share of a person's plots that may be further readings: twice what it takes to keep up."""
+    further = project.readings_per_plot - 1 + (1 if project.is_calibrating else project.duplicate_percent / 100)
+    return max(1 / 3, 2 * further / (1 + further))
+
+
+def _hand_over(project: Project, labeller: Labeller, assignment: Assignment) -> None:
+    mark_labelling_begun(project)
+    if project.region_id:
+        fix_points(project, assignment.plot)
+    claim = Claim(
+        labeller=labeller,
+        plot=assignment.plot,
+        assignment=assignment,
+        is_repeat=assignment.purpose == Purpose.REPEAT,
+        survey_version=project.survey_version,
+    )
+    Claim.objects.bulk_create([claim], ignore_conflicts=True)
+    if project.is_calibrating and assignment.purpose == Purpose.FIRST:
+        double(assignment)
+    reserve_next_reading(project, labeller, assignment)
+    labeller.turns, labeller.last_active = labeller.turns + 1, timezone.now()
+    labeller.save(update_fields=["turns", "pairings", "last_active"])
+
+
+def fix_points(project: Project, plot: Plot) -> None:
+    """Reflect the points, once. They stay where the plot's first reader saw them, whatever becomes of the boundary."""
     plot.refresh_from_db(from_queryset=Plot.objects.select_for_update(no_key=True))
-    if not plot.own_points and not plot.claims.exists() and (moved := reflections(project, plot)):
+    is_untouched = (
+        plot.reflected is None and not plot.claims.exists() and not plot.assignments.exclude(current=None).exists()
+    )
+    if project.region_id and is_untouched and not plot.own_points and (moved := reflections(project, plot)):
         plot.reflected = moved
         plot.save(update_fields=["reflected"])
 
@@ -102,8 +134,27 @@ def _reflect_once(project: Project, plot: Plot) -> None:
 @transaction.atomic
 def skip(*, claim: Claim) -> None:
     """Pass the plot to the others. The person can still come back to it from their list."""
-    take_turn(claim.labeller_id)
-    if not Assignment.objects.filter(plot=claim.plot_id, current__author=claim.labeller_id).exists():
+    take_turn(claim.labeller)
+    if not claim.own_readings().exists():
         Claim.objects.filter(pk=claim.pk).update(skipped=True)
         held = Assignment.objects.filter(pk=claim.assignment_id, holder=claim.labeller_id, current=None)
         held.update(holder=None, held_until=None)
+        held = Assignment.objects.filter(pk=claim.assignment_id, purpose=Purpose.REPEAT, current=None)
+        held.update(position=None)
+
+
+def release(*, labeller: Labeller) -> int:
+    """Free what a person holds or has waiting. Anything that they still save is kept."""
+    Assignment.objects.filter(reserved_for=labeller, purpose=Purpose.REPEAT, current=None).update(position=None)
+    Assignment.objects.filter(reserved_for=labeller, current=None).update(reserved_for=None)
+    labeller.project.mark_changed()
+    return (
+        Assignment.objects.filter(holder=labeller, current=None)
+        .exclude(purpose=Purpose.GOLD)
+        .update(holder=None, held_until=None)
+    )
+
+
+def release_if_gone(*, project: Project, user: User, roles: Collection[str], **_signal: object) -> None:
+    if Role.INTERPRETER not in roles and (labeller := project.labellers.filter(user=user).first()):
+        release(labeller=labeller)

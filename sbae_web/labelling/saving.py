@@ -11,7 +11,9 @@ from sbae_web.imagery.layers import imagery_record
 from sbae_web.labelling.checking import Checker, Submission
 from sbae_web.labelling.models import Assignment, Claim, Interpretation
 from sbae_web.labelling.packing import LabelCodes, PointLabels
-from sbae_web.labelling.queue import take_turn
+from sbae_web.labelling.labellers import take_turn
+from sbae_web.labelling.follow_up import follow_up
+from sbae_web.labelling.planning import add_slot
 from sbae_web.projects.models import Plot, Project
 from sbae_web.projects.snapshot import survey_of
 
@@ -24,7 +26,7 @@ class IdTaken(Exception):
 def save_interpretation(*, public_id: UUID, claim: Claim, submission: Submission) -> tuple[Interpretation, bool]:
     """The interpretation, and whether it is new. A second id for one assignment is a revision."""
     project = claim.assignment.project
-    take_turn(claim.labeller_id)
+    take_turn(claim.labeller)
     if known := Interpretation.objects.filter(public_id=public_id).select_related("assignment").first():
         if not _repeats(known, claim, submission):
             raise IdTaken
@@ -32,11 +34,15 @@ def save_interpretation(*, public_id: UUID, claim: Claim, submission: Submission
 
     fields = checked_fields(project, claim.plot, submission, claim.survey_version)
     assignment = _assignment_to_fill(claim)
+    fields["is_too_late"] = is_too_late = claim.plot.closed is not None and assignment.current_id is not None
     interpretation = Interpretation.objects.create(
         public_id=public_id, assignment=assignment, author=claim.labeller, **fields
     )
+    if is_too_late:
+        return interpretation, True
     assignment.current, assignment.holder_id, assignment.held_until = interpretation, claim.labeller_id, None
     assignment.save(update_fields=["current", "holder", "held_until"])
+    follow_up(project, claim.plot, assignment)
     return interpretation, True
 
 
@@ -65,18 +71,13 @@ def _answered(labels: LabelCodes) -> dict[tuple[str, str], list[str | None]]:
 
 def _assignment_to_fill(claim: Claim) -> Assignment:
     """The claimed assignment, unless it has passed to someone else: then the labels get a slot of their own."""
-    Plot.objects.select_for_update(no_key=True).get(pk=claim.plot_id)
-    slots = Assignment.objects.filter(plot=claim.plot_id)
-    claimed = slots.select_for_update(no_key=True).get(pk=claim.assignment_id)
-    own = slots.filter(current__author=claim.labeller_id, current__role=qaqc.Role.INTERPRETER).first()
-    if own is None and claimed.holder_id in (None, claim.labeller_id):
+    claimed = Assignment.objects.select_for_update(no_key=True).get(pk=claim.assignment_id)
+    claim.plot.refresh_from_db(from_queryset=Plot.objects.select_for_update(no_key=True))
+    if claimed.holder_id == claim.labeller_id:
         return claimed
-    return own or Assignment.objects.create(
-        project_id=claimed.project_id,
-        plot_id=claim.plot_id,
-        slot=slots.aggregate(last=Max("slot"))["last"] + 1,
-        purpose=Assignment.Purpose.LATE,
-    )
+    if own := claim.own_readings().first():
+        return own
+    return claimed if claimed.holder_id is None else add_slot(claim.plot, Assignment.Purpose.LATE, chance=0)
 
 
 def _imagery(project: Project, plot: Plot, submission: Submission) -> dict[str, Any]:

@@ -97,9 +97,11 @@ class SubmissionSerializer(JudgementSerializer):
 class InterpretationSerializer(SubmissionSerializer):
     id = serializers.UUIDField()
     author = serializers.CharField()
+    is_too_late = serializers.BooleanField(help_text="It revised a closed plot, so it does not count.")
     created = serializers.DateTimeField()
     imagery = serializers.DictField(help_text="The source, acquisition date, resolution and nudge, by date key.")
 
 
 class RevisitSerializer(OfferSerializer):
     saved = InterpretationSerializer(allow_null=True)
+    closed = serializers.BooleanField(help_text="A revision would be kept, but would not count.")

@@ -4,13 +4,15 @@ from django.core.paginator import Paginator
 from django.db.models import Exists, F, OuterRef, Q, Subquery
 from django.db.models.functions import Coalesce
 from django.http import HttpRequest, HttpResponse
-from django.shortcuts import render
+from django.shortcuts import redirect, render
 from django.urls import reverse
 from django.views.decorators.csrf import ensure_csrf_cookie
 
 from sbae_web.accounts.views import signed_in
 from sbae_web.labelling.earlier import summary_of
-from sbae_web.labelling.models import Claim, Interpretation
+from sbae_web.labelling.gold import must_train
+from sbae_web.labelling.labellers import labeller_for
+from sbae_web.labelling.models import Assignment, Claim, Interpretation
 from sbae_web.projects.access import project_view
 from sbae_web.projects.api import ProjectSerializer
 from sbae_web.projects.models import Project, Role
@@ -39,13 +41,18 @@ def editor_context(request: HttpRequest, project: Project, **setup: object) -> d
 @project_view(Role.INTERPRETER)
 @ensure_csrf_cookie
 def label(request: HttpRequest, project: Project) -> HttpResponse:
+    if project.pass_mark is not None and must_train(project, labeller_for(project, signed_in(request))):
+        return redirect("training", project.pk)
     return render(request, "labelling/label.html", editor_context(request, project))
 
 
 @project_view(Role.INTERPRETER)
 def my_plots(request: HttpRequest, project: Project) -> HttpResponse:
-    own = Interpretation.objects.filter(author__user=signed_in(request), role=0, standing_in__project=project)
-    saved = own.filter(standing_in__plot=OuterRef("plot"))
+    own = Interpretation.objects.filter(
+        author__user=signed_in(request), standing_in__project=project, standing_in__purpose__in=Assignment.OWN_WORK
+    )
+    own = own.annotate(is_repeat=Q(standing_in__purpose=Assignment.Purpose.REPEAT))
+    saved = own.filter(standing_in__plot=OuterRef("plot"), is_repeat=OuterRef("is_repeat"))
     claims = (
         Claim.objects.filter(labeller__project=project, labeller__user=signed_in(request), plot__mappable=True)
         .annotate(
@@ -62,6 +69,11 @@ def my_plots(request: HttpRequest, project: Project) -> HttpResponse:
     chosen = claims.filter(filters[show]) if show in filters else claims
     page = Paginator(chosen.select_related("assignment").order_by("-when"), 50).get_page(request.GET.get("page"))
     on_page = own.filter(standing_in__plot__in=[claim.plot_id for claim in page]).select_related("standing_in")
-    by_plot = {entry.standing_in.plot_id: entry for entry in on_page}
-    rows = [(claim, entry := by_plot.get(claim.plot_id), entry and summary_of(project, entry)) for claim in page]
+    by_plot = {
+        (entry.standing_in.plot_id, entry.standing_in.purpose == Assignment.Purpose.REPEAT): entry for entry in on_page
+    }
+    rows = [
+        (claim, entry := by_plot.get((claim.plot_id, claim.is_repeat)), entry and summary_of(project, entry))
+        for claim in page
+    ]
     return render(request, "labelling/my_plots.html", {"page": page, "rows": rows, "show": show})

@@ -21,14 +21,13 @@ CLASSES_HELP = _("One class a line. If your files use codes, write them like thi
 class ProjectForm(forms.ModelForm):
     class Meta:
         model = Project
-        fields = ["name", *PLOT_DESIGN_FIELDS, "design", "area", "area_unit", "duplicate_percent"]
+        fields = ["name", *PLOT_DESIGN_FIELDS, "design", "area", "area_unit"]
         help_texts = {
             "points_per_side": _("5 across gives a square 25 points."),
             "core_points_first": _("With 7 across this is the 5-or-49 protocol."),
             "earlier_campaign": _("Interpreters see what was found there at plots with the same id and place."),
             "design": _("How the plots were chosen. Estimates start from this."),
             "area": _("Leave it empty to use the sum of the stratum areas."),
-            "duplicate_percent": _("Chosen at random and sent blind to a second person. Aim for at least 100 plots."),
         }
 
     def __init__(self, **arguments: Any) -> None:
@@ -57,6 +56,12 @@ class NewProjectForm(ProjectForm):
         label=_("Classes"), required=False, widget=forms.Textarea({"rows": 5}), help_text=CLASSES_HELP
     )
     cannot_tell = forms.BooleanField(label=_("Add a class for cloud or no image"), required=False, initial=True)
+
+    class Meta(ProjectForm.Meta):
+        fields = [*ProjectForm.Meta.fields, "duplicate_percent"]
+        help_texts = ProjectForm.Meta.help_texts | {
+            "duplicate_percent": _("Chosen at random and sent blind to a second person. Aim for at least 100 plots.")
+        }
 
     def clean_dates(self) -> dict[datetime.date, str] | None:
         with faults_shown_on(self, "dates"):

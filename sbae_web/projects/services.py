@@ -10,7 +10,7 @@ from estimation.notices import InputError, Notice
 from sbae_web.accounts.models import User
 from sbae_web.projects.models import Project, Region, Role
 from sbae_web.projects.region import refuse_plots_outside
-from sbae_web.projects.signals import sample_changed
+from sbae_web.projects.signals import roles_changed, sample_changed
 from sbae_web.projects.survey import NewClass, add_classes, add_dates, next_version
 
 PLOT_DESIGN_FIELDS = ("plot_shape", "plot_size", "points_per_side", "core_points_first")
@@ -52,6 +52,8 @@ def set_roles(*, project: Project, user: User, roles: Collection[str]) -> None:
         project.memberships.get_or_create(user=user, role=role)
     if not project.memberships.filter(role=Role.SUPERVISOR).exists():
         raise InputError(Notice("A project needs a supervisor. Give someone else that role first."))
+    project.mark_changed()
+    roles_changed.send(Project, project=project, user=user, roles=roles)
 
 
 @transaction.atomic

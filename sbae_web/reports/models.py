@@ -40,6 +40,7 @@ class EstimateRun(models.Model):
     classes = models.JSONField(default=list, blank=True)
     strata = models.JSONField(default=list, blank=True)
     rows = models.JSONField(default=list, blank=True)
+    by_rule = models.JSONField(default=dict, blank=True)
     warnings = models.JSONField(default=list, blank=True)
     packed_revisions = models.BinaryField(default=b"", blank=True)
 

@@ -8,7 +8,7 @@ from estimation.results import FIGURES, Row
 from estimation.trajectories import periods
 from qaqc import interpreter_term
 from sbae_web.common.figures import Figures, heat
-from sbae_web.reports.models import EstimateRun
+from sbae_web.reports.models import RULE_NAMES, EstimateRun
 
 Cell = dict[str, Any]
 # PostgreSQL stores JSON with its keys in an order of its own.
@@ -41,6 +41,7 @@ class RunTables:
         self.plots_drawn = sum(stratum["plots"] for stratum in run.strata)
         self.plots_used = sum(stratum["used"] for stratum in run.strata)
         self.decimals = 1 if self.total_area >= 1000 else 2 if self.total_area >= 10 else 4
+        self.has_term = any(row["se_total"] is not None for row in run.rows)
         self.truth = run.project.simulated_truth
 
     def areas(self) -> list[AreaTable]:
@@ -59,6 +60,25 @@ class RunTables:
             net = self._lines("net_change", **period)
             tables.append(PeriodTables(period["date_from"], period["date_to"], matrix, changes, net))
         return tables
+
+    def rules(self) -> dict[str, Any] | None:
+        """The changes from the first date to the last, and the last date's areas, under each rule."""
+        run = self.run
+        if not run.by_rule:
+            return None
+        rules = [rule for rule in RULE_NAMES if rule in run.by_rule]
+        by_key = [{tuple(row[key] for key in ("quantity", *KEYS)): row for row in run.by_rule[rule]} for rule in rules]
+        period = {"date_from": run.dates[0], "date_to": run.dates[-1]}
+        changes = sorted(
+            (line for line in self._lines("transition", **period) if line["from"] != line["to"]),
+            key=lambda line: -line["estimate"],
+        )
+        lines = []
+        for line in (*changes, *self._lines("area", date=run.dates[-1])):
+            rows = [found[tuple(line[key] for key in ("quantity", *KEYS))] for found in by_key]
+            if any(row["estimate"] for row in rows):
+                lines.append(line | {"rules": [row | {"shift": row["estimate"] - line["estimate"]} for row in rows]})
+        return {"names": [(RULE_NAMES[rule], rule == run.rule) for rule in rules], "lines": lines}
 
     def named_rows(self) -> list[Row]:
         """The run's rows with class names beside the codes, and the unit."""
@@ -83,6 +103,8 @@ class RunTables:
                     "relative_se": row["se"] / abs(row["estimate"]) if row["estimate"] else None,
                     "truth": truth,
                     "holds_truth": truth is not None and row["ci_low"] <= truth <= row["ci_high"],
+                    "total_holds_truth": None not in (truth, row["se_total"])
+                    and row["total_low"] <= truth <= row["total_high"],
                 }
             )
         return lines

@@ -33,6 +33,7 @@ def compute_estimate(attempt: Attempt) -> None:
         area=run.area,
         rule=Rule(run.rule),
         confidence=run.confidence,
+        compare_rules=True,
     )
     warnings = result.warnings
     if project.design in UNEQUAL_CHANCES and design != project.design:
@@ -49,6 +50,7 @@ def compute_estimate(attempt: Attempt) -> None:
     run.legend, run.dates = legend.text, list(loaded.labels.dates)
     run.classes = list(legend.classes.filter(code__in=loaded.labels.classes).values("code", "name", "colour"))
     run.strata = [asdict(stratum) for stratum in result.strata]
+    run.by_rule = result.by_rule
     run.rows, run.warnings = result.rows, [stored(warning) for warning in warnings]
     with attempt.finishing():
         run.save()

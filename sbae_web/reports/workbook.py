@@ -6,6 +6,7 @@ from collections.abc import Iterable, Sequence
 import xlsxwriter
 from django.utils.translation import gettext as _
 
+from qaqc import interpreter_term
 from sbae_web.common.notices import localised
 from sbae_web.reports.models import EstimateRun
 from sbae_web.reports.tables import Cell, RunTables
@@ -25,6 +26,7 @@ def run_workbook(run: EstimateRun) -> bytes:
         _("Areas"): _areas(tables),
         _("Transitions"): _transitions(tables),
         _("Net change"): _net_change(tables),
+        _("Resolution rules"): _rules(tables),
         _("All rows"): [Heading(rows[0]), *(list(row.values()) for row in rows)],
     }
     content = io.BytesIO()
@@ -70,12 +72,18 @@ def _about(run: EstimateRun, tables: RunTables) -> Iterable[Line]:
 
 def _heading(tables: RunTables, *keys: str) -> Heading:
     figures = [f"{_('Area')} ({tables.run.unit})", _("Standard error"), _("Lower limit"), _("Upper limit")]
+    with_error = _("With interpreter error")
+    figures += [*(f"{with_error}: {name}" for name in figures[1:]), _("Interpreters' share of the variance")]
     return Heading([*keys, *figures, *([_("True value")] if tables.truth else [])])
 
 
 def _line(cell: Cell, *dates: str) -> Line:
     names = [entry["name"] for entry in cell["subject"]]
-    return [*dates, *names, *(cell[key] for key in ("estimate", "se", "ci_low", "ci_high", "truth"))]
+    return [
+        *dates,
+        *names,
+        *(cell[key] for key in ("estimate", "se", "ci_low", "ci_high", *interpreter_term.COLUMNS, "truth")),
+    ]
 
 
 def _areas(tables: RunTables) -> Iterable[Line]:
@@ -98,3 +106,12 @@ def _transitions(tables: RunTables) -> Iterable[Line]:
 def _net_change(tables: RunTables) -> Iterable[Line]:
     yield _heading(tables, _("From"), _("To"), _("Class"))
     yield from (_line(cell, period.start, period.end) for period in tables.periods() for cell in period.net)
+
+
+def _rules(tables: RunTables) -> Iterable[Line]:
+    if not (rules := tables.rules()):
+        yield [_("No plot was labelled more than once, so all rules give the same results.")]
+        return
+    yield Heading([f"{_('Area')} ({tables.run.unit})", *(str(name) for name, _chosen in rules["names"])])
+    for line in rules["lines"]:
+        yield [" → ".join(entry["name"] for entry in line["subject"]), *(row["estimate"] for row in line["rules"])]

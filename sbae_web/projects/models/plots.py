@@ -1,6 +1,8 @@
 from django.db import models
 
 from sbae_web.projects.layout import Layout, Point
+from django.utils.translation import gettext_lazy as _
+from sbae_web.projects.models.plan import percent_field
 from sbae_web.projects.models.project import Project
 
 
@@ -19,6 +21,8 @@ class Stratum(models.Model):
     project = models.ForeignKey(Project, models.CASCADE, related_name="strata")
     name = models.CharField(max_length=200)
     size = models.FloatField(null=True, blank=True)
+    # In place of the project's.
+    duplicate_percent = percent_field(_("Plots labelled once more, in percent"), null=True, blank=True)
 
     class Meta:
         ordering = ["pk"]
@@ -30,6 +34,10 @@ class Stratum(models.Model):
 
 class Plot(models.Model):
     """`key` is the user's id. A plot that came with imported labels may have no location."""
+
+    class Gold(models.TextChoices):
+        HIDDEN = "hidden", _("Hidden in the queue")
+        TRAINING = "training", _("For training")
 
     project = models.ForeignKey(Project, models.CASCADE, related_name="plots")
     key = models.CharField(max_length=200)
@@ -47,9 +55,17 @@ class Plot(models.Model):
     came_with_labels = models.BooleanField(default=False)
     # Only plots of the probability sample enter an estimate.
     in_sample = models.BooleanField(default=True)
+    gold = models.CharField(max_length=10, choices=Gold, blank=True)
+    gold_source = models.ForeignKey("self", models.SET_NULL, null=True, blank=True, related_name="+")
+    # From then on its interpreters may see other people's labels, so their own no longer change.
+    closed = models.DateTimeField(null=True, blank=True)
 
     class Meta:
-        constraints = [models.UniqueConstraint(fields=["project", "key"], name="plot_key_once")]
+        constraints = [
+            models.UniqueConstraint(fields=["project", "key"], name="plot_key_once"),
+            models.CheckConstraint(condition=models.Q(gold="") | models.Q(in_sample=False), name="gold_is_not_sampled"),
+        ]
+        indexes = [models.Index(fields=["project", "gold"], condition=~models.Q(gold=""), name="gold_plots")]
 
     def __str__(self) -> str:
         return self.key

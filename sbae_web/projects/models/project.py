@@ -6,6 +6,7 @@ from django.db import models
 from django.utils.translation import gettext_lazy as _
 
 from estimation import DesignKind
+from sbae_web.projects.models.plan import QualityPlan
 from sbae_web.projects.layout import MAX_POINTS_PER_SIDE, Layout, Shape
 
 DESIGN_NAMES = {
@@ -26,7 +27,7 @@ def new_seed() -> int:
     return secrets.randbelow(2**31)
 
 
-class Project(models.Model):
+class Project(QualityPlan):
     class Context(models.TextChoices):
         WITH = "with", _("With context: judge each point by the land use around it, also beyond the plot.")
         WITHOUT = "without", _("Without context: judge only by what lies inside the plot.")
@@ -49,9 +50,6 @@ class Project(models.Model):
     area_unit = models.CharField(_("Unit of area"), max_length=20, default="ha")
     # Otherwise the stratum sizes are counts or weights, and an estimate needs the total area.
     sizes_are_areas = models.BooleanField(default=True)
-    duplicate_percent = models.FloatField(
-        _("Plots labelled twice, in percent"), default=10, validators=[MinValueValidator(0), MaxValueValidator(100)]
-    )
     context = models.CharField(_("Interpretation"), max_length=10, choices=Context, default=Context.WITH)
     mapping_unit = models.FloatField(
         _("Minimum mapping unit, in hectares"),
@@ -66,6 +64,8 @@ class Project(models.Model):
     protocol = models.TextField(_("Protocol"), blank=True, max_length=50_000)
     # Counts edits of the survey, so that work begun before one is checked as it was begun.
     survey_version = models.PositiveIntegerField(default=0)
+    # Counts changes to the plots, strata and members, so that stored figures can tell when they are behind.
+    sample_version = models.PositiveIntegerField(default=0)
     earlier_campaign = models.ForeignKey(
         "self", models.SET_NULL, verbose_name=_("Earlier campaign"), null=True, blank=True, related_name="+"
     )
@@ -86,6 +86,9 @@ class Project(models.Model):
     @property
     def layout(self) -> Layout:
         return Layout(Shape(self.plot_shape), self.plot_size, self.points_per_side, self.core_points_first)
+
+    def mark_changed(self) -> None:
+        Project.objects.filter(pk=self.pk).update(sample_version=models.F("sample_version") + 1)
 
     def lock(self) -> None:
         """Make other changes to this project's set-up wait for the current transaction, and re-read the row."""

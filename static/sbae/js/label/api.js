@@ -21,7 +21,7 @@ export class Refusal extends Error {
 /** Gives the answer's JSON, or null for 204. Any error other than a Refusal means that the server was not reached. */
 export async function call(method, route, body) {
   const token = document.cookie.match(/(?:^|; )csrftoken=([^;]+)/)?.[1] ?? "";
-  const response = await fetch(setup.api + route, {
+  const response = await fetch(route.startsWith("/") ? route : setup.api + route, {
     method,
     headers: { "Content-Type": "application/json", "X-CSRFToken": token, "X-User": setup.user },
     body: body && JSON.stringify(body),

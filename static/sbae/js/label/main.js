@@ -66,6 +66,7 @@ function show(offer, draft = store.entries.get(draftKey(offer.assignment))) {
   editor.open(offer, draft);
   const remarks = [
     [draft?.problem, `${gettext("The server did not accept this plot:")} ${draft?.problem}`],
+    [offer.closed, gettext("This plot is closed. A change would be kept in its history, but would not count.")],
     [store.entries.has(draftKey(offer.assignment)), gettext("Your unsaved labels are restored.")],
     [draft || offer.saved, gettext("You saved this plot before. Saving again revises it.")],
   ];

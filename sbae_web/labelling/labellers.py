@@ -1,0 +1,29 @@
+from django.db import transaction
+from django.db.models import Q, QuerySet
+
+from sbae_web.accounts.models import User
+from sbae_web.labelling.models import Labeller
+from sbae_web.projects.models import Project, Role
+
+
+def labeller_for(project: Project, user: User) -> Labeller:
+    """The user as a labeller. Imported labels under their username are theirs."""
+    if known := project.labellers.filter(user=user).first():
+        return known
+    with transaction.atomic():
+        project.lock()
+        named = project.labellers.filter(Q(user=user) | Q(user=None, name__iexact=user.username)).first()
+        labeller = named or Labeller(project=project, name=user.username)
+        labeller.user = user
+        labeller.save()
+    return labeller
+
+
+def interpreters_of(project: Project) -> QuerySet[Labeller]:
+    """The labellers who hold that role now."""
+    return project.labellers.filter(user__in=project.memberships.filter(role=Role.INTERPRETER).values("user"))
+
+
+def take_turn(labeller: Labeller) -> None:
+    """One person's requests run one after another. SQLite ignores row locks, but there all transactions do."""
+    labeller.refresh_from_db(from_queryset=Labeller.objects.select_for_update(no_key=True))
