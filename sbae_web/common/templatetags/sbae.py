@@ -56,3 +56,15 @@ def tab(context: template.RequestContext, name: str, title: str) -> str:
 @register.filter(expects_localtime=True)
 def moment(when: datetime) -> str:
     return when.strftime("%Y-%m-%d %H:%M %Z")
+
+
+@register.filter
+def bounded(share: float) -> float:
+    """For showing the interval of a share, which the formula lets run past what is possible."""
+    return min(max(share, 0), 1)
+
+
+@register.filter
+def shortfall(share: float) -> int:
+    """A cell's shade from 0 to 5, darker by each 6 percentage points below full agreement."""
+    return min(5, int((1 - share) / 0.06))

@@ -35,6 +35,7 @@ def plan(request: HttpRequest, project: Project) -> HttpResponse:
     context = {
         "form": form,
         "strata": strata,
+        "has_own_shares": project.strata.exclude(duplicate_percent=None).exists(),
         "project": project,
         "duplicates": duplicate_progress(project),
         "interpreters": project.memberships.filter(role=Role.INTERPRETER).count(),

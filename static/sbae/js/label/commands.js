@@ -50,6 +50,7 @@ export class Commands {
     if (event.altKey || event.isComposing || !event.key || document.querySelector("dialog[open]")) return;
     const key = keyOf(event);
     const inField = target.matches("textarea, select, input:not([type=radio], [type=checkbox])");
+    if (inField && !target.closest("#details")) return;
     if (key === "Escape" && target !== document.body) return target.blur();
     if (key === "Enter" && target.matches("button, a, textarea, summary")) return;
     if (key.includes("Arrow") && target.matches("[type=radio]")) return;

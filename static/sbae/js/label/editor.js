@@ -14,7 +14,7 @@ export class Editor {
   /** Points to draw attention to, by legend key and date. */
   highlighted = () => null;
 
-  /** @param {{commands: import("./commands.js").Command[], edited: Function, drawn: Function}} on  The page's own part. */
+  /** @param {{commands: import("./commands.js").Command[], edited: Function, drawn: Function, rendered?: Function}} on  The page's own part. */
   constructor(project, on) {
     Object.assign(this, { project, on });
     this.classes = new Map(project.questions.map((question) => [question, signed(question)]));
@@ -149,5 +149,6 @@ export class Editor {
     byId("selection").textContent = summary;
     tell(byId("problem"), brokenRule(sheet)?.text);
     this.commands.refresh();
+    this.on.rendered?.();
   }
 }
