@@ -17,6 +17,7 @@ ASSETS = PACKAGE if (PACKAGE / "templates").is_dir() else PACKAGE.parent
 DEBUG = os.environ.get("SBAE_DEBUG") == "1"
 SECRET_KEY = os.environ.get("SBAE_SECRET_KEY") or stored_secret(SBAE_HOME / "secret_key", 50)
 ALLOWED_HOSTS = ["localhost", "127.0.0.1", "[::1]", *os.environ.get("SBAE_ALLOWED_HOSTS", "").replace(",", " ").split()]
+SBAE_IMAGERY_HOSTS = os.environ.get("SBAE_IMAGERY_HOSTS", "").lower().replace(",", " ").split()
 
 INSTALLED_APPS = [
     "django.contrib.auth",
@@ -140,5 +141,10 @@ LOGGING = {
     "formatters": {"plain": {"format": "%(asctime)s %(levelname)s %(name)s: %(message)s"}},
     "handlers": {"stderr": {"class": "logging.StreamHandler", "formatter": "plain"}},
     "root": {"handlers": ["stderr"], "level": "WARNING"},
-    "loggers": {"django": {"handlers": [], "level": "ERROR"}, "waitress.queue": {"level": "ERROR"}},
+    "loggers": {
+        "django": {"handlers": [], "level": "ERROR"},
+        "waitress.queue": {"level": "ERROR"},
+        # Its messages quote addresses, which may hold a provider's key.
+        "urllib3": {"level": "CRITICAL"},
+    },
 }

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 from PIL import Image
+from rasterio.transform import Affine
 from scipy import ndimage
 from scipy.spatial import KDTree
 
@@ -11,6 +12,9 @@ from estimation.arrays import Flags, Floats, Ints
 
 SIDE = 2400
 PIXEL_METRES = 2.5
+# Equal-area, so that counting pixels gives true areas; and in the open Atlantic, so that it is no real place.
+CRS = "+proj=laea +lat_0=-5 +lon_0=-20 +datum=WGS84 +units=m"
+TO_METRES = Affine(PIXEL_METRES, 0, -SIDE * PIXEL_METRES / 2, 0, -PIXEL_METRES, SIDE * PIXEL_METRES / 2)
 # Imagery runs this many pixels past the sampled region, so that no plot lies at the picture's edge.
 MARGIN = 120
 REGION = np.s_[MARGIN:-MARGIN, MARGIN:-MARGIN]

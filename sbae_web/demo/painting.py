@@ -9,10 +9,15 @@ from sbae_web.demo.landscape import SIDE, Landscape, noise
 
 FIELD_COLOURS = [(176, 150, 108), (150, 118, 84), (196, 178, 128), (122, 138, 72), (166, 160, 92), (138, 104, 78)]
 ROOF_COLOURS = [(198, 196, 192), (168, 92, 70), (226, 222, 214), (122, 126, 134), (150, 84, 66), (176, 170, 160)]
+# Turn the bytes of red, green, blue, near infrared and the cloud mask into reflectance.
+SCALES, OFFSETS = (0.0011, 0.0011, 0.0011, 0.002, 1), (-0.02, -0.02, -0.02, 0, 0)
+# For each land use, near infrared as a multiple of green.
+INFRARED = np.array([2.3, 0.85, 1.15, 0.12, 0.7, 0.65], dtype=np.float32)
+COARSENESS = 4
 
 
-def paint(landscape: Landscape, random: np.random.Generator) -> list[Ints]:
-    """For each date, red, green and blue layers of bytes."""
+def paint(landscape: Landscape, random: np.random.Generator) -> tuple[list[Ints], list[Floats]]:
+    """For each date, the bands of its image, and a coarser view of the ground without clouds."""
     crowns, patches, hills, grain = (
         noise(random, 3.2, 2),
         noise(random, 22, 3),
@@ -28,7 +33,7 @@ def paint(landscape: Landscape, random: np.random.Generator) -> list[Ints]:
     edges = (parcel != np.roll(parcel, 1, 0)) | (parcel != np.roll(parcel, 1, 1))
     shrubs = np.clip(noise(random, 4) - 1.7, 0, 0.5)
     town = _town(random, 1 + 0.1 * patches)
-    pictures = []
+    images, grounds = [], []
     for uses, cloud in zip(landscape.uses, landscape.clouds, strict=True):
         tone = (1 + 0.06 * random.standard_normal(parcel.max() + 1, dtype=np.float32))[parcel]
         surfaces = {
@@ -43,13 +48,21 @@ def paint(landscape: Landscape, random: np.random.Generator) -> list[Ints]:
         picture[uses == land.SETTLEMENTS] = town[uses == land.SETTLEMENTS]
         picture[landscape.roads] = (186, 170, 146)
         picture *= (1 + 3 * relief)[..., None]
+        picture = ndimage.gaussian_filter(np.dstack([picture, picture[..., 1] * INFRARED[uses]]), (0.5, 0.5, 0))
+        coarse = SIDE // COARSENESS
+        grounds.append(picture.reshape(coarse, COARSENESS, coarse, COARSENESS, -1).mean(axis=1).mean(axis=2))
 
         cover = np.clip(1.7 * ndimage.uniform_filter(ndimage.uniform_filter(cloud.astype(np.float32), 19), 19), 0, 1)
-        picture *= (1 - 0.4 * np.roll(cover, (34, 30), (0, 1)))[..., None]
-        picture += cover[..., None] * ((238 + 4 * patches)[..., None] - picture)
-        picture = ndimage.gaussian_filter(picture, (0.5, 0.5, 0)) + 6
-        pictures.append(np.moveaxis(np.clip(picture, 0, 255).astype(np.uint8), -1, 0))
-    return pictures
+        images.append(with_clouds(picture, cover, (238 + 4 * patches)[..., None], shadow_shift=(34, 30)))
+    return images, grounds
+
+
+def with_clouds(ground: Floats, cover: Floats, white: Floats | float, shadow_shift: tuple[int, int]) -> Ints:
+    """Red, green, blue, near infrared and a cloud mask, as layers of bytes."""
+    picture = ground * (1 - 0.4 * np.roll(cover, shadow_shift, (0, 1)))[..., None]
+    picture += cover[..., None] * (white - picture)
+    colours = np.moveaxis(np.clip(picture + 6, 0, 255).astype(np.uint8), -1, 0)
+    return np.concatenate([colours, [cover > 0.15]])
 
 
 def _fields(random: np.random.Generator, parcel: Ints) -> Floats:

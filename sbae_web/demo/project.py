@@ -6,21 +6,16 @@ from collections import defaultdict
 import numpy as np
 from django.conf import settings
 from django.contrib.auth.hashers import make_password
-from django.core.files.base import ContentFile
 from django.db import transaction
 from pyproj import Transformer
-from rasterio.io import MemoryFile
-from rasterio.transform import Affine
 
-from estimation.arrays import Ints
 from estimation.notices import InputError, Notice, listed
 from sbae_web.accounts.models import User
+from sbae_web.demo.imagery import add_imagery, prepare_queue
 from sbae_web.demo.interpreters import CLOUD, HABITS
-from sbae_web.demo.landscape import MARGIN, PIXEL_METRES, REGION, SIDE, STRATA, Landscape, make_landscape
-from sbae_web.demo.painting import paint
+from sbae_web.demo.landscape import CRS, MARGIN, PIXEL_METRES, REGION, STRATA, TO_METRES, Landscape, make_landscape
 from sbae_web.exchange.plot_import import store_plots
 from sbae_web.home_folder import stored_secret
-from sbae_web.imagery.services import set_geotiff
 from sbae_web.labelling.batches import Reading, store_readings
 from sbae_web.labelling.packing import PointLabels
 from sbae_web.projects.models import Plot, Project, Role
@@ -39,9 +34,6 @@ ACCOUNTS = {
 }
 PLOTS_BY_STRATUM = (400, 350, 220, 80, 150)
 SHARE_DONE = 0.78
-# Equal-area, so that counting pixels gives true areas; and in the open Atlantic, so that it is no real place.
-CRS = "+proj=laea +lat_0=-5 +lon_0=-20 +datum=WGS84 +units=m"
-TO_METRES = Affine(PIXEL_METRES, 0, -SIDE * PIXEL_METRES / 2, 0, -PIXEL_METRES, SIDE * PIXEL_METRES / 2)
 
 
 @transaction.atomic
@@ -76,14 +68,12 @@ def _create(users: dict[str, User]) -> None:
     )
     for name, role in ACCOUNTS.items():
         set_roles(project=project, user=users[name], roles=[role])
-    for date, picture in zip(project.dates.all(), paint(landscape, random), strict=True):
-        set_geotiff(
-            date=date, file=_geotiff(picture), name=f"Simulated image, {date.label}", credit="Simulated imagery"
-        )
+    add_imagery(project, users["supervisor"], landscape, random)
     _draw_sample(project, landscape, random)
     batch = project.batches.create(name="Simulated interpreters", imported_by=users["supervisor"])
     store_readings(batch=batch, readings=_simulated_readings(project, landscape, random))
     start_estimate(project=project, user=users["analyst"], design=project.design, dates=list(project.dates.all()))
+    prepare_queue(project, users["supervisor"])
 
 
 def _truth(landscape: Landscape) -> dict[str, object]:
@@ -95,15 +85,6 @@ def _truth(landscape: Landscape) -> dict[str, object]:
         "dates": DATES,
         "shares": {code: dict(zip(codes, row, strict=True)) for code, row in zip(codes, rows, strict=True)},
     }
-
-
-def _geotiff(picture: Ints) -> ContentFile:
-    layout = {"width": SIDE, "height": SIDE, "count": 3, "dtype": "uint8", "crs": CRS, "transform": TO_METRES}
-    with MemoryFile() as memory:
-        with memory.open(driver="GTiff", tiled=True, compress="deflate", zlevel=1, photometric="RGB", **layout) as file:
-            file.write(picture)
-            file.build_overviews([2, 4, 8])
-        return ContentFile(memory.read(), name="simulated.tif")
 
 
 def _draw_sample(project: Project, landscape: Landscape, random: np.random.Generator) -> None:

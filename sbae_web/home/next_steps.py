@@ -50,7 +50,8 @@ class Guide:
             steps.append(self._step(_("Upload the area of each stratum."), _("Upload areas"), "plots", has_areas))
         if has_plots and not open_assignments(project).exists():
             return steps
-        has_imagery = not project.dates.exclude(pk__in=project.sources.filter(removed=False).values("date")).exists()
+        sources = project.sources.filter(removed=False)
+        has_imagery = all(any(source.serves(date) for source in sources) for date in project.dates.all())
         steps.append(self._step(_("Set the imagery for each date."), _("Set imagery"), "imagery", has_imagery))
         interpreters = project.memberships.filter(role=Role.INTERPRETER).count()
         if project.duplicate_percent:

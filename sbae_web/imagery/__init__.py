@@ -1,1 +1,1 @@
-"""Imagery sources and their tiles."""
+"""Imagery sources, their tiles, and each plot's scenes and series. Other apps use `layers` and `preparation`."""

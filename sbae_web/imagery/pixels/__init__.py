@@ -1,0 +1,1 @@
+"""Reads rasters, and turns them into tiles, chips and index values."""

@@ -1,0 +1,1 @@
+"""Everything that the server fetches goes through `client`, and so past the check in `addresses`."""

@@ -1,0 +1,1 @@
+"""Searches STAC catalogues for the clearest scenes of a plot."""
