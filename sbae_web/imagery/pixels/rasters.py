@@ -6,6 +6,7 @@ import warnings
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
+from typing import Literal
 
 import rasterio
 from rasterio.abc import FileContainer
@@ -13,7 +14,7 @@ from rasterio.errors import CRSError, NotGeoreferencedWarning, RasterioError
 
 from estimation.notices import Notice
 from sbae_web.imagery.faults import Unavailable
-from sbae_web.imagery.remote.files import Cursor, RemoteFile
+from sbae_web.imagery.remote.files import BLOCK, Cursor, RemoteFile
 
 MAX_BLOCK_VALUES = 1 << 28
 GDAL_OPTIONS = {"GDAL_DISABLE_READDIR_ON_OPEN": "EMPTY_DIR", "GDAL_PAM_ENABLED": "NO", "GDAL_NUM_THREADS": "1"}
@@ -26,7 +27,7 @@ warnings.filterwarnings("ignore", category=NotGeoreferencedWarning, module="rast
 @contextmanager
 def opened(location: Path | str, name: str) -> Iterator[rasterio.DatasetReader]:
     """A `Path` is an upload and a string an address. Any failure inside the block becomes `Unavailable`."""
-    remote = None if isinstance(location, Path) else RemoteFile(location)
+    remote = None if isinstance(location, Path) else _with_header(RemoteFile(location))
     stack = ExitStack()
     try:
         with _opening:
@@ -47,6 +48,15 @@ def opened(location: Path | str, name: str) -> Iterator[rasterio.DatasetReader]:
     # GDAL passes over some failed reads, and what it gave instead must not be used.
     if remote and remote.fault:
         raise remote.fault
+
+
+def _with_header(file: RemoteFile) -> RemoteFile:
+    """Fetch the first directory, wherever it lies, so that opening does not wait for the network under the lock."""
+    start = file.read(0, 16)
+    order: Literal["little", "big"] = "little" if start[:2] == b"II" else "big"
+    is_big_tiff = int.from_bytes(start[2:4], order) == 43
+    file.read(int.from_bytes(start[8:16] if is_big_tiff else start[4:8], order), BLOCK // 2)
+    return file
 
 
 def _check(dataset: rasterio.DatasetReader, name: str) -> None:
