@@ -14,10 +14,13 @@ WHO_MAY = {
     ("project",): EVERYONE,
     ("api:project",): EVERYONE,
     ("tile", 999, 1, 0, 0): EVERYONE,
+    ("chip", uuid.UUID(int=999)): EVERYONE,
     ("label",): {"interpreter"},
     ("job", 999): {"supervisor", "analyst", "expert"},
     **{(page,): {"supervisor"} for page in ("settings", "survey", "members", "plots", "import", "imagery", "progress")},
     ("choose-imagery", "t1"): {"supervisor"},
+    ("add-imagery",): {"supervisor"},
+    ("edit-imagery", 999): {"supervisor"},
     ("match-columns", 999): {"supervisor"},
     **{page: {"supervisor", "expert"} for page in [("agreement",), ("agreement-csv",), ("disputes",), ("plot", 999)]},
     ("estimates",): {"analyst"},
@@ -26,6 +29,8 @@ WHO_MAY = {
 WHO_MAY_POST = {
     ("api:next",): {"interpreter"},
     ("member-roles", 999): {"supervisor"},
+    ("prepare-imagery",): {"supervisor"},
+    ("remove-imagery", 999): {"supervisor"},
     ("remove-plots",): {"supervisor"},
     ("withdraw-import", 999): {"supervisor"},
 }
@@ -43,7 +48,7 @@ def test_each_role_has_only_its_own_pages(team, client, page):
     for name, role in ROLES.items():
         status = getattr(team.client(name), method)(url).status_code
         if role in (WHO_MAY | WHO_MAY_POST)[page]:
-            assert status == 404 if 999 in page[1:] else status < 400, name
+            assert status == 404 if {999, uuid.UUID(int=999)} & {*page[1:]} else status < 400, name
         else:
             assert status == 403, name
     User.objects.create(username="outsider", is_superuser=True)

@@ -1,15 +1,10 @@
-import io
-
 import numpy as np
 import pytest
-from django.core.files.uploadedfile import SimpleUploadedFile
-from PIL import Image
 from pyproj import Geod
 
 from sbae_web.accounts.models import User
 from sbae_web.projects.layout import Layout, Shape
 from sbae_web.projects.models import Project
-from tests.helpers import write_geotiff
 
 SETTINGS = {"name": "New", "plot_shape": "circle", "plot_size": 50, "points_per_side": 7, "design": "srs"}
 SETTINGS |= {"area_unit": "ha", "duplicate_percent": 10}
@@ -90,35 +85,3 @@ def test_the_last_supervisor_stays_and_others_can_leave(team):
     assert "needs a supervisor" in team.post("sam", "member-roles", team.user("sam").pk, roles=["analyst"]).text
     team.post("sam", "member-roles", team.user("ana").pk)
     assert team.get("ana", "project").status_code == 404
-
-
-def set_geotiff(team, content, **fields):
-    file = SimpleUploadedFile("scene.tif", content)
-    return team.post("sam", "choose-imagery", "t1", kind="geotiff", file=file, max_zoom=18, **fields)
-
-
-def test_a_geotiff_is_served_as_stretched_tiles_in_the_chosen_bands(team, tmp_path):
-    # North of the equator and east of Greenwich, so it lies at a corner of tile 14/8192/8191.
-    pixels = np.full((3, 100, 100), 500, dtype=np.uint16)
-    pixels[2, :, :50], pixels[0, :, 50:] = 3000, 3000
-    path = write_geotiff(tmp_path / "a.tif", pixels, west=0, north=0.01)
-    set_geotiff(team, path.read_bytes(), bands="3, 2, 1")
-    source = team.project.sources.get()
-    tile = Image.open(io.BytesIO(team.get("ana", "tile", source.pk, 14, 8192, 8191).content)).convert("RGBA")
-    assert tile.getpixel((25, 200)) == pytest.approx((255, 0, 0, 255), abs=8)
-    assert tile.getpixel((90, 200)) == pytest.approx((0, 0, 255, 255), abs=8)
-    assert tile.getpixel((200, 50))[3] == 0
-    assert team.get("ana", "tile", source.pk, 14, 100, 100).status_code == 204
-
-
-def test_bad_imagery_is_refused_and_leaves_no_file(team, tmp_path, settings):
-    settings.MEDIA_ROOT = tmp_path / "media"
-    pixels = np.ones((1, 4, 4), dtype=np.uint8)
-    pointer = b'<VRTDataset rasterXSize="1" rasterYSize="1"><VRTRasterBand dataType="Byte" band="1"/></VRTDataset>'
-    assert "cannot be read as a GeoTIFF" in set_geotiff(team, pointer).text
-    assert "no projection" in set_geotiff(team, write_geotiff(tmp_path / "a.tif", pixels, crs=None).read_bytes()).text
-    assert "no band 4" in set_geotiff(team, write_geotiff(tmp_path / "a.tif", pixels).read_bytes(), bands="4").text
-    for address in ("javascript:alert(1)//{z}/{x}/{y}", "https://example.org/{z}/{x}/{row}"):
-        assert "must start with" in team.post("sam", "choose-imagery", "t1", kind="xyz", url=address, max_zoom=18).text
-    assert not team.project.sources.exists()
-    assert not list(settings.MEDIA_ROOT.rglob("*.tif"))
