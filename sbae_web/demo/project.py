@@ -14,6 +14,7 @@ from sbae_web.accounts.models import User
 from sbae_web.demo.imagery import add_imagery, prepare_queue
 from sbae_web.demo.interpreters import CLOUD, HABITS
 from sbae_web.demo.landscape import CRS, MARGIN, PIXEL_METRES, REGION, STRATA, TO_METRES, Landscape, make_landscape
+from sbae_web.demo.survey import describe_survey
 from sbae_web.exchange.plot_import import store_plots
 from sbae_web.home_folder import stored_secret
 from sbae_web.labelling.batches import Reading, store_readings
@@ -69,6 +70,7 @@ def _create(users: dict[str, User]) -> None:
     for name, role in ACCOUNTS.items():
         set_roles(project=project, user=users[name], roles=[role])
     add_imagery(project, users["supervisor"], landscape, random)
+    describe_survey(project)
     _draw_sample(project, landscape, random)
     batch = project.batches.create(name="Simulated interpreters", imported_by=users["supervisor"])
     store_readings(batch=batch, readings=_simulated_readings(project, landscape, random))

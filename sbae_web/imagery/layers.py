@@ -52,12 +52,6 @@ def imagery_record(project: Project, plot: Plot, shown: Mapping[str, str | None]
     return record
 
 
-def layers_by_date(project: Project) -> dict[str, dict[str, Any]]:
-    """Each date's default among the sources that are the same for every plot."""
-    sources = project.sources.filter(removed=False).select_related("date").reverse()
-    return {source.date.key: Layer(source).for_browser([source.date.key]) for source in sources if source.date}
-
-
 def _chips(plot: Plot, sources: Sequence[Source]) -> dict[Chip, Layer]:
     """The plot's chips in these sources, in order of time."""
     by_id = {source.pk: source for source in sources}

@@ -16,6 +16,9 @@ WHO_MAY = {
     ("tile", 999, 1, 0, 0): EVERYONE,
     ("chip", uuid.UUID(int=999)): EVERYONE,
     ("label",): {"interpreter"},
+    ("my-plots",): {"interpreter"},
+    ("example", 999): EVERYONE,
+    **{page: {"supervisor"} for page in [("new-question",), ("question", "land_use"), ("rules",)]},
     ("job", 999): {"supervisor", "analyst", "expert"},
     **{(page,): {"supervisor"} for page in ("settings", "survey", "members", "plots", "import", "imagery", "progress")},
     ("choose-imagery", "t1"): {"supervisor"},
@@ -31,6 +34,7 @@ WHO_MAY_POST = {
     ("member-roles", 999): {"supervisor"},
     ("prepare-imagery",): {"supervisor"},
     ("remove-imagery", 999): {"supervisor"},
+    ("remove-rule", 999): {"supervisor"},
     ("remove-plots",): {"supervisor"},
     ("withdraw-import", 999): {"supervisor"},
 }
