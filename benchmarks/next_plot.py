@@ -34,10 +34,16 @@ TIME_NEXT_KEY = """(waitForPlot) => {
     requestAnimationFrame(frame);
   }, { once: true, capture: true }));
 }"""
-DENSE_GRID = """
-from sbae_web.projects.models import Project
-Project.objects.update(points_per_side=15)
+WAIT_FOR_JOBS = """
+import time
+while Job.objects.filter(state__in=["queued", "running"]).exists():
+    time.sleep(1)
 """
+
+
+def in_site(home: str, code: str) -> None:
+    command = [sys.executable, "-m", "sbae_web", "manage", "shell", "--verbosity", "0", "--command", code]
+    subprocess.run(command, env=os.environ | {"SBAE_HOME": home}, check=True)
 
 
 def timed_key(page: Page, key: str, *, wait_for_plot: bool = False) -> float:
@@ -76,6 +82,7 @@ def report(name: str, times: list[float]) -> float:
 def main() -> None:
     with tempfile.TemporaryDirectory() as home, running("demo", Path(home)) as (address, _), sync_playwright() as tool:
         visitors = Visitors(tool.chromium.launch(executable_path=shutil.which("chromium"), args=OFFLINE_FLAGS))
+        in_site(home, WAIT_FOR_JOBS)
         medians = []
         for name, ahead in (("interpreter1", 0), ("interpreter2", 5)):
             page = open_page(visitors, address, name, ahead)
@@ -83,8 +90,7 @@ def main() -> None:
             page.close()
         print(f"Fetching ahead is {medians[0] / medians[1]:.1f} times as fast (target: 3, and under 100 ms)")
 
-        change = [sys.executable, "-m", "sbae_web", "manage", "shell", "--verbosity", "0", "--command", DENSE_GRID]
-        subprocess.run(change, env=os.environ | {"SBAE_HOME": home}, check=True)
+        in_site(home, "Project.objects.update(points_per_side=15)")
         page = open_page(visitors, address, "interpreter1", 5)
         report("225 points: label all at both dates", [timed_key(page, key) for key in "123456" * 5])
         report("225 points: move the cursor", [timed_key(page, key) for key in ["ArrowRight", "ArrowDown"] * 15])

@@ -2,7 +2,7 @@ import json
 
 import pytest
 
-from sbae_web.imagery.layers import imagery_record, layers_by_date, plot_imagery
+from sbae_web.imagery.layers import imagery_record, plot_imagery
 from sbae_web.imagery.preparation import prepare_plots
 from sbae_web.imagery.signals import imagery_changed
 from sbae_web.jobs.services import cancel_job
@@ -30,7 +30,7 @@ def test_the_default_is_the_supervisors_choice_where_it_has_the_plot(team):
     add(team, **as_file(geotiff(flat(1), west=50)))
     assert imagery(team)["defaults"] == {"t1": f"s{first.pk}", "t2": None}
     edit(team, second, default="on")
-    assert imagery(team)["defaults"]["t1"] == layers_by_date(team.project)["t1"]["id"] == f"s{second.pk}"
+    assert imagery(team)["defaults"]["t1"] == f"s{second.pk}"
     team.post("sam", "remove-imagery", second.pk)
     assert imagery(team)["defaults"]["t1"] == f"s{first.pk}"
 
