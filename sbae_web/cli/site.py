@@ -17,7 +17,8 @@ from estimation.notices import InputError, Notice
 from sbae_web.home_folder import home_folder
 
 LOOPBACK = ("127.0.0.1", "localhost", "::1")
-THREADS = 8
+# Enough that browsers waiting on a slow imagery service leave threads for saving labels.
+THREADS = 32
 
 
 def manage(options: Namespace) -> None:

@@ -82,5 +82,5 @@ def _assignment_to_fill(claim: Claim) -> Assignment:
 
 def _imagery(project: Project, plot: Plot, submission: Submission) -> dict[str, Any]:
     shown = submission.imagery
-    record = imagery_record(project, plot, {date: view["layer"] for date, view in shown.items() if view.get("layer")})
+    record = imagery_record(project, plot, {date: view["layer"] for date, view in shown.items() if "layer" in view})
     return {date: image | {"nudge": shown.get(date, {}).get("nudge", [0, 0])} for date, image in record.items()}

@@ -133,7 +133,10 @@ function fetchImageryAhead() {
 /** Ask again for imagery that the server was still preparing. */
 async function refreshPending() {
   const offer = [editor.offer, ...supply.ready].find((entry) => entry?.imagery.pending);
-  if (!offer || supply.trouble) return;
+  if (!offer || supply.trouble || Date.now() < offer.askAgainAt) return;
+  // A source that is failing keeps a plot pending for minutes.
+  offer.pause = Math.min(2 * (offer.pause ?? 1000), 60_000);
+  offer.askAgainAt = Date.now() + offer.pause;
   const fresh = await call("GET", `assignments/${offer.assignment}/`).catch(() => null);
   if (!fresh || JSON.stringify(fresh.imagery) === JSON.stringify(offer.imagery)) return;
   offer.imagery = fresh.imagery;
