@@ -13,9 +13,7 @@ from sbae_web.demo.landscape import CRS, SIDE, TO_METRES, Landscape
 from sbae_web.demo.painting import OFFSETS, SCALES, paint
 from sbae_web.demo.series import yearly_images
 from sbae_web.imagery.models import Source
-from sbae_web.imagery.preparation import prepare_plots
 from sbae_web.imagery.services import add_source
-from sbae_web.labelling.queue import open_assignments
 from sbae_web.projects.models import Project
 
 MAIN_DAYS = (datetime.date(2018, 7, 14), datetime.date(2024, 6, 22))
@@ -34,11 +32,6 @@ def add_imagery(project: Project, user: User, landscape: Landscape, random: np.r
     own_random = np.random.default_rng([project.seed, 1])
     for year, image in yearly_images(landscape, grounds, own_random):
         add(f"Simulated series, {year}", datetime.date(year, 8, int(own_random.integers(1, 29))), image)
-
-
-def prepare_queue(project: Project, user: User) -> None:
-    plot_ids = open_assignments(project).order_by("position").values_list("plot", flat=True)
-    prepare_plots(project=project, plot_ids=list(plot_ids), user=user)
 
 
 def _geotiff(bands: Ints) -> ContentFile:

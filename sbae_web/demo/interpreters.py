@@ -12,10 +12,11 @@ CLOUD = 6
 
 @dataclass(frozen=True)
 class Habit:
-    """`aim` is how many pixels off a point may be judged. The rest are chances for each plot."""
+    """`aim` is how many pixels off a point may be judged, `seconds` the time on a uniform plot. The rest are chances for each plot."""
 
     name: str
     aim: float
+    seconds: float = 25
     overlooks_change: float = 0
     confusions: dict[tuple[int, int], float] = field(default_factory=dict)
 
@@ -31,9 +32,10 @@ class Habit:
         return np.where(landscape.clouds[:, rows, columns], CLOUD, seen)
 
 
+EXPERT = Habit("Simulated: expert", aim=0)
 HABITS = (
-    Habit("Simulated: careful", aim=0.4, confusions={(GRASSLAND, CROPLAND): 0.02}),
-    Habit("Simulated: hasty", aim=1.5, overlooks_change=0.12, confusions={(CROPLAND, GRASSLAND): 0.08}),
+    Habit("Simulated: careful", aim=0.4, seconds=35, confusions={(GRASSLAND, CROPLAND): 0.02}),
+    Habit("Simulated: hasty", aim=1.5, seconds=6, overlooks_change=0.12, confusions={(CROPLAND, GRASSLAND): 0.08}),
     Habit("Simulated: sees crops", aim=0.7, confusions={(GRASSLAND, CROPLAND): 0.3}),
     Habit("Simulated: sees forest", aim=0.7, confusions={(GRASSLAND, FOREST): 0.12, (OTHER, GRASSLAND): 0.2}),
 )

@@ -1,7 +1,6 @@
 """Builds the demo project, through the same services as the pages."""
 
 import os
-from collections import defaultdict
 
 import numpy as np
 from django.conf import settings
@@ -11,17 +10,16 @@ from pyproj import Transformer
 
 from estimation.notices import InputError, Notice, listed
 from sbae_web.accounts.models import User
-from sbae_web.demo.imagery import add_imagery, prepare_queue
-from sbae_web.demo.interpreters import CLOUD, HABITS
+from sbae_web.demo.campaign import Campaign
+from sbae_web.demo.imagery import add_imagery
 from sbae_web.demo.landscape import CRS, MARGIN, PIXEL_METRES, REGION, STRATA, TO_METRES, Landscape, make_landscape
 from sbae_web.demo.survey import describe_survey
 from sbae_web.exchange.plot_import import store_plots
 from sbae_web.home_folder import stored_secret
-from sbae_web.labelling.batches import Reading, store_readings
-from sbae_web.labelling.packing import PointLabels
+from sbae_web.labelling.lookahead import prepare_imagery_ahead
 from sbae_web.projects.models import Plot, Project, Role
 from sbae_web.projects.services import create_project, set_roles
-from sbae_web.projects.survey import cannot_tell, ipcc_classes, main_legend, parse_dates
+from sbae_web.projects.survey import cannot_tell, ipcc_classes, parse_dates
 from sbae_web.reports.services import start_estimate
 
 SEED = 2024
@@ -34,7 +32,6 @@ ACCOUNTS = {
     "analyst": Role.ANALYST,
 }
 PLOTS_BY_STRATUM = (400, 350, 220, 80, 150)
-SHARE_DONE = 0.78
 
 
 @transaction.atomic
@@ -62,7 +59,9 @@ def _create(users: dict[str, User]) -> None:
     random = np.random.default_rng(SEED)
     landscape = make_landscape(random)
     project = create_project(
-        project=Project(name="Demo: a simulated forest frontier", seed=SEED, simulated_truth=_truth(landscape)),
+        project=Project(
+            name="Demo: a simulated forest frontier", seed=SEED, gold_percent=3, simulated_truth=_truth(landscape)
+        ),
         creator=users["supervisor"],
         dates=parse_dates(" ".join(DATES)),
         classes=[*ipcc_classes(), cannot_tell()],
@@ -72,10 +71,11 @@ def _create(users: dict[str, User]) -> None:
     add_imagery(project, users["supervisor"], landscape, random)
     describe_survey(project)
     _draw_sample(project, landscape, random)
-    batch = project.batches.create(name="Simulated interpreters", imported_by=users["supervisor"])
-    store_readings(batch=batch, readings=_simulated_readings(project, landscape, random))
+    campaign = Campaign(project, landscape, random)
+    campaign.work_through_queue(users["supervisor"])
+    campaign.add_gold()
     start_estimate(project=project, user=users["analyst"], design=project.design, dates=list(project.dates.all()))
-    prepare_queue(project, users["supervisor"])
+    prepare_imagery_ahead(project=project, user=users["supervisor"])
 
 
 def _truth(landscape: Landscape) -> dict[str, object]:
@@ -100,24 +100,3 @@ def _draw_sample(project: Project, landscape: Landscape, random: np.random.Gener
         for lon, lat in zip(*to_degrees.transform(*(TO_METRES @ (columns, rows))), strict=True):
             plots.append(Plot(project=project, key=str(len(plots) + 1), lon=lon, lat=lat, stratum=stratum))
     store_plots(project, plots)
-
-
-def _simulated_readings(project: Project, landscape: Landscape, random: np.random.Generator) -> list[Reading]:
-    """The front of the queue, as the simulated interpreters would have worked through it."""
-    from_degrees = Transformer.from_crs("EPSG:4326", CRS, always_xy=True)
-    legend = main_legend(project).key
-    blocks = [(legend, date.key) for date in project.dates.all()]
-    readers: dict[int, list[int]] = defaultdict(lambda: random.permutation(len(HABITS)).tolist())
-    readings = []
-    for assignment in project.assignments.filter(position__lt=SHARE_DONE).select_related("plot").order_by("position"):
-        habit = HABITS[readers[assignment.plot_id].pop()]
-        ids, lons, lats = zip(*assignment.plot.points(project.layout), strict=True)
-        columns, rows = ~TO_METRES @ from_degrees.transform(np.array(lons), np.array(lats))
-        seen = habit.read(landscape, rows.astype(int), columns.astype(int), random)
-        labels = PointLabels(
-            ids, {block: bytes(classes.tolist()) for block, classes in zip(blocks, seen + 1, strict=True)}
-        )
-        readings.append(
-            Reading(assignment.plot_id, habit.name, labels, flagged=bool((seen == CLOUD).all(axis=1).any()))
-        )
-    return readings

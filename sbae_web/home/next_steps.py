@@ -13,11 +13,11 @@ from estimation import DesignKind
 from sbae_web.accounts.models import User
 from sbae_web.labelling.gold import must_train
 from sbae_web.labelling.models import Assignment
-from sbae_web.review.consensus import waiting_for
-from sbae_web.review.models import Discussion
 from sbae_web.labelling.queue import offered_to, open_assignments
 from sbae_web.projects.access import Access
 from sbae_web.projects.models import Role
+from sbae_web.review.consensus import waiting_for
+from sbae_web.review.models import Discussion
 
 
 @dataclass(frozen=True)

@@ -13,9 +13,9 @@ import qaqc
 from sbae_web.accounts.models import User
 from sbae_web.common.batches import chunks
 from sbae_web.files.text import name_key
+from sbae_web.labelling.labellers import labeller_for
 from sbae_web.labelling.models import Assignment, Batch, Claim, Interpretation, Labeller
 from sbae_web.labelling.packing import PointLabels
-from sbae_web.labelling.labellers import labeller_for
 from sbae_web.labelling.queue import mark_labelling_begun
 from sbae_web.projects.models import Project
 from sbae_web.projects.sample import update_plots

@@ -4,15 +4,13 @@ from typing import Any
 from uuid import UUID
 
 from django.db import transaction
-from django.db.models import Max
 
-import qaqc
 from sbae_web.imagery.layers import imagery_record
 from sbae_web.labelling.checking import Checker, Submission
+from sbae_web.labelling.follow_up import follow_up
+from sbae_web.labelling.labellers import take_turn
 from sbae_web.labelling.models import Assignment, Claim, Interpretation
 from sbae_web.labelling.packing import LabelCodes, PointLabels
-from sbae_web.labelling.labellers import take_turn
-from sbae_web.labelling.follow_up import follow_up
 from sbae_web.labelling.planning import add_slot
 from sbae_web.projects.models import Plot, Project
 from sbae_web.projects.snapshot import survey_of

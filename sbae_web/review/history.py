@@ -5,8 +5,8 @@ from typing import Any
 from sbae_web.labelling.earlier import summary_of
 from sbae_web.labelling.models import Interpretation
 from sbae_web.projects.models import Plot
-from sbae_web.review.rulings import standing_rulings
 from sbae_web.projects.snapshot import Survey, survey_of
+from sbae_web.review.rulings import standing_rulings
 
 
 def history_of(plot: Plot) -> list[dict[str, Any]]:

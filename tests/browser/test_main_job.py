@@ -72,7 +72,7 @@ def test_from_an_empty_site_to_a_downloaded_estimate(visitors, tmp_path, tile_ad
         assert walk.label_everything(visitors.signed_in(address, "ana"), label_on_loaded_imagery) == 10
         assert walk.label_everything(visitors.signed_in(address, "ben"), lambda page: page.keyboard.press("1")) == 2
 
-        go(supervisor, "Progress")
+        go(supervisor, "Dashboard")
         expect(supervisor.locator(".tiles b").first).to_have_text("10 / 10")
         go(supervisor, "Agreement")
         expect(supervisor.locator(".card").nth(0)).to_contain_text("2 of 2 plots in agreement")

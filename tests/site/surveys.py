@@ -1,6 +1,7 @@
 """Edits a team's survey through the pages."""
 
 from sbae_web.projects.models import LegendClass
+from tests.site.team import filled_in
 
 
 def add_question(team, text, kind, **fields):
@@ -13,7 +14,7 @@ def add_question(team, text, kind, **fields):
 def edit_question(team, key, **changes):
     context = team.get("sam", "question", key).context
     forms = (context["form"], context["classes"].management_form, *context["classes"])
-    data = {field.html_name: field.value() for form in forms for field in form if field.value() is not None}
+    data = filled_in(forms)
     return team.post("sam", "question", key, **data | changes)
 
 

@@ -15,6 +15,10 @@ from sbae_web.projects.survey import cannot_tell, ipcc_classes, parse_dates
 ROLES = {"ana": "interpreter", "ben": "interpreter", "eva": "expert", "sam": "supervisor", "ali": "analyst"}
 
 
+def filled_in(forms):
+    return {field.html_name: field.value() for form in forms for field in form if field.value() is not None}
+
+
 class Team:
     def __init__(self, dates="2018 2024", **settings):
         self.clients = {}
@@ -51,7 +55,9 @@ class Team:
     def upload(self, kind, content, name="file.csv", **changes):
         """Send a file, and accept the proposed columns with these changes."""
         file = SimpleUploadedFile(name, content if isinstance(content, bytes) else content.encode())
-        page = self.post("sam", "import" if kind == "labels" else "plots", **{kind: "", f"{kind}-file": file})
+        page = self.post(
+            "sam", {"labels": "import", "gold": "upload-gold"}.get(kind, "plots"), **{kind: "", f"{kind}-file": file}
+        )
         if not page.redirect_chain:
             return page
         proposed = {field.name: field.value() or "" for field in page.context["form"]}
@@ -61,6 +67,27 @@ class Team:
         rows = "".join(f"plot-{n},{10 + n / 1000},{0.9},{'hills' if n % 2 else 'lowland'}\n" for n in range(count))
         self.upload("plots", "plot_id,lon,lat,stratum\n" + rows)
         self.upload("strata", "stratum,area\nhills,300\nlowland,700\n")
+
+    def add_gold(self, use, count, truth="wetlands", start=0):
+        self.upload(
+            "gold", "id,lon,lat\n" + "".join(f"g{n},{20 + n},0.9\n" for n in range(start, start + count)), use=use
+        )
+        plots = list(self.project.plots.filter(gold=use).order_by("pk"))
+        for plot in plots if truth else ():
+            assert self.post_labels("eva", self.url("plot", plot.pk), truth).status_code == 200
+        return plots
+
+    def plan(self, **changes):
+        context = self.get("sam", "plan").context
+        forms = (context["form"], context["strata"].management_form, *context["strata"])
+        page = self.post("sam", "plan", **filled_in(forms) | changes)
+        assert page.redirect_chain, page.context["form"].errors
+
+    def post_labels(self, name, address, code, **fields):
+        """As the pages about one plot do."""
+        row = [code] * len(self.project.layout.point_ids)
+        body = {"id": uuid.uuid4(), "labels": {"land_use": {"t1": row, "t2": row}}} | fields
+        return self.client(name).post(address, body, content_type="application/json")
 
     def next(self, name, **body):
         response = self.client(name).post(self.url("api:next"), body, content_type="application/json")

@@ -108,12 +108,3 @@ def test_a_thin_stratum_stops_the_estimate_and_is_named(sampled):
 def test_ignoring_the_projects_strata_is_warned_of(sampled):
     sampled.label_all("ana")
     assert "drawn stratum by stratum" in sampled.get("ali", "estimate", sampled.estimate(design="srs").number).text
-
-
-def test_progress_counts_plots_and_people(sampled):
-    sampled.save("ben", sampled.next("ben"), flagged=True)
-    for _ in range(3):
-        sampled.save("ben", sampled.next("ben"))
-    context = sampled.get("sam", "progress").context
-    assert context["total"] == {"plots": 20, "labelled": 3, "flagged": 1, "waiting": 16}
-    assert [(row["holder__name"], row["saved"], row["flagged"]) for row in context["people"]] == [("ben", 4, 1)]

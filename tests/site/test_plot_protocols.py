@@ -14,7 +14,7 @@ from tests.helpers import row_of
 from tests.site.team import Team
 
 SETTINGS = {"name": "Test", "plot_shape": "square", "plot_size": 70, "points_per_side": 2, "design": "srs"}
-SETTINGS |= {"area_unit": "ha", "duplicate_percent": 100}
+SETTINGS |= {"area_unit": "ha"}
 
 
 def labels(before, after, points):
@@ -66,6 +66,7 @@ def set_boundary(team, shape):
 
 
 def test_points_outside_are_mirrored_and_stay_put_for_the_second_reader(team):
+    team.plan(duplicate_percent=100)
     edge = WGS84.fwd(10, 60, 90, 5)[0]
     team.upload("plots", "id,lon,lat\n1,10,60\n")
     set_boundary(team, shapely.box(9, 59, edge, 61))

@@ -1,7 +1,7 @@
 from django.db import models
+from django.utils.translation import gettext_lazy as _
 
 from sbae_web.projects.layout import Layout, Point
-from django.utils.translation import gettext_lazy as _
 from sbae_web.projects.models.plan import percent_field
 from sbae_web.projects.models.project import Project
 

@@ -6,8 +6,8 @@ from django.db import models
 from django.utils.translation import gettext_lazy as _
 
 from estimation import DesignKind
-from sbae_web.projects.models.plan import QualityPlan
 from sbae_web.projects.layout import MAX_POINTS_PER_SIDE, Layout, Shape
+from sbae_web.projects.models.plan import QualityPlan
 
 DESIGN_NAMES = {
     DesignKind.STRATIFIED.value: _("Stratified random"),
