@@ -42,7 +42,8 @@ def main() -> None:
         ]
         first, other = (np.mean([bool(people & group) for people in flagged]) for group in ({0}, set(range(1, 7))))
         print(
-            f"  {name:42} that one {first:6.1%}   anyone else {other:6.1%}   anyone {np.mean(list(map(bool, flagged))):6.1%}"
+            f"  {name:42} that one {first:6.1%}   anyone else {other:6.1%}"
+            f"   anyone {np.mean(list(map(bool, flagged))):6.1%}"
         )
 
 

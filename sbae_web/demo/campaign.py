@@ -48,9 +48,8 @@ class Campaign:
         expert = self.project.labellers.create(name=EXPERT.name)
         gold: list[Plot] = []
         while len(gold) < TRAINING_PLOTS + HIDDEN_PLOTS:
-            lon, lat = FROM_DEGREES.transform(
-                *(TO_METRES @ self.random.uniform(MARGIN, SIDE - MARGIN, 2)), direction="INVERSE"
-            )
+            east, north = TO_METRES @ self.random.uniform(MARGIN, SIDE - MARGIN, 2)
+            lon, lat = FROM_DEGREES.transform(east, north, direction="INVERSE")
             use = Plot.Gold.TRAINING if len(gold) < TRAINING_PLOTS else Plot.Gold.HIDDEN
             plot = Plot(
                 project=self.project,

@@ -12,7 +12,10 @@ CLOUD = 6
 
 @dataclass(frozen=True)
 class Habit:
-    """`aim` is how many pixels off a point may be judged, `seconds` the time on a uniform plot. The rest are chances for each plot."""
+    """`aim` is how many pixels off a point may be judged, `seconds` the time on a uniform plot.
+
+    The rest are chances for each plot.
+    """
 
     name: str
     aim: float

@@ -11,7 +11,7 @@ import numpy as np
 
 from estimation.arrays import first_positions
 from estimation.notices import InputError, Notice
-from sbae_web.exchange.plot_import import store_plots, strata_named_in
+from sbae_web.exchange.plot_import import refuse_gold, store_plots, strata_named_in
 from sbae_web.files.columns import Column
 from sbae_web.files.labels import LabelRows
 from sbae_web.files.plots import one_per_plot, read_coordinates, refuse_long
@@ -90,6 +90,7 @@ def _plots(project: Project, ids: Column, add: bool) -> list[Plot]:
             ),
         )
     plots = [known.get(key) or Plot(project=project, key=key, in_sample=False) for key in ids.values]
+    refuse_gold(plots)
     for plot in plots:
         plot.came_with_labels |= not plot.in_sample
     return plots

@@ -83,6 +83,11 @@ def refuse_shared_columns(names: Iterable[str]) -> None:
         raise InputError(Notice("The column “%(column)s” is chosen for two things.", column=twice[0]))
 
 
+def refuse_gold(plots: Sequence[Plot]) -> None:
+    if gold := [plot.key for plot in plots if plot.gold]:
+        raise InputError(Notice("These ids belong to gold plots, which cannot be in the sample: %(plots)s.", plots=listed(gold)))
+
+
 def has_moved(plot: Plot, lon: float, lat: float) -> bool:
     if plot.lon is None or plot.lat is None:
         return False
@@ -91,10 +96,7 @@ def has_moved(plot: Plot, lon: float, lat: float) -> bool:
 
 def store_plots(project: Project, plots: Sequence[Plot]) -> list[Plot]:
     """Put these plots in the sample, and give back those that were not in it."""
-    if gold := [plot.key for plot in plots if plot.gold]:
-        raise InputError(
-            Notice("These ids belong to gold plots, which cannot be in the sample: %(plots)s.", plots=listed(gold))
-        )
+    refuse_gold(plots)
     added = [plot for plot in plots if plot.pk is None or not plot.in_sample]
     for plot in plots:
         plot.in_sample = True

@@ -77,7 +77,7 @@ def _subsample(project: Project, plots: list[tuple[int, str, int | None]]) -> di
     groups: dict[int, list[tuple[float, int]]] = defaultdict(list)
     for pk, key, stratum in plots:
         groups[stratum if stratum in own else 0].append((draw(project.seed, "duplicate", key), pk))
-    rates = {}
+    rates: dict[int, float] = {}
     for stratum, members in groups.items():
         count = math.floor(len(members) * own.get(stratum, project.duplicate_percent) / 100 + 0.5)
         rates |= {pk: count / len(members) for _, pk in sorted(members)[:count]}

@@ -69,7 +69,8 @@ def advice_for(
     if project.is_calibrating:
         count, share = recent_agreement(project)
         text = _(
-            "Calibration doubles every plot until agreement reaches %(target)s. It is %(share)s on the latest %(count)s plots."
+            "Calibration doubles every plot until agreement reaches %(target)s. "
+            "It is %(share)s on the latest %(count)s plots."
         )
         yield advise(
             text,
@@ -81,7 +82,8 @@ def advice_for(
         )
     if disputes:
         text = _(
-            "Disputed or flagged plots that wait for a ruling: %(count)s. Together they stand for %(share)s of the region."
+            "Disputed or flagged plots that wait for a ruling: %(count)s. "
+            "Together they stand for %(share)s of the region."
         )
         yield advise(
             text,

@@ -39,7 +39,7 @@ def current_report(
 ) -> tuple[QualityReport, bool]:
     """The latest report, and whether it is behind. `insist` renews a large project's however recent it is."""
     reports = project.quality_reports.select_related("job").defer(*LARGE_FIELDS)
-    report = reports.get_or_create(legend_key=legend.key)[0]
+    report = reports.get_or_create(project=project, legend_key=legend.key)[0]
     report.project = project
     if report.stamp == stamp_of(project):
         return report, False

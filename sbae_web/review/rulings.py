@@ -23,13 +23,14 @@ JUDGEMENT = ("blocks", "point_ids", "labels", "answers", "flagged", "flag_reason
 
 def record(plot: Plot, purpose: str, author: Labeller, public_id: UUID | None = None, **fields: Any) -> Interpretation:
     """Store labels in an assignment of their own. An id that is already stored there changes nothing."""
+    public_id = public_id or uuid4()
     if known := Interpretation.objects.filter(public_id=public_id).first():
         if (known.author, known.assignment.plot, known.assignment.purpose) != (author, plot, purpose):
             raise InputError(Notice("Other labels are stored under this id. Send a revision under a new one."))
         return known
     assignment = add_slot(plot, purpose, holder=author)
     assignment.current = Interpretation.objects.create(
-        public_id=public_id or uuid4(), assignment=assignment, author=author, **fields
+        public_id=public_id, assignment=assignment, author=author, **fields
     )
     assignment.save(update_fields=["current"])
     return assignment.current

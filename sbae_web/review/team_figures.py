@@ -20,7 +20,7 @@ def team_figures(project: Project, legend: str, loaded: LoadedLabels, pairs: Pai
     timed = own & ~entries.flagged
     fast = hasty(entries.interpreter[timed], seconds[timed])
     apart = {found.person: found for found in deviations(pairs)}
-    lean, error = leans(pairs, len(labels.interpreters)) if len(pairs.first) else ([], [])
+    lean, error = leans(pairs, len(labels.interpreters)) if len(pairs.first) else (np.empty(0), np.empty(0))
     gold, repeats = (scores(project, legend, found) for found in (gold_pairs(project), repeat_pairs(project)))
     ids = dict(project.labellers.values_list("name", "pk"))
     people = sorted(

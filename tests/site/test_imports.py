@@ -93,7 +93,7 @@ def test_imported_grid_labels_meet_browser_labels_point_by_point(db):
     assert team.next("ana") is None
     labels = {"land_use": {"t1": ["forest"] * 4, "t2": ["other", "forest", "other", "cropland"]}}
     team.save("ben", team.next("ben"), labels=labels)
-    assert [section["overall"]["estimate"] for section in team.get("sam", "agreement").context["sections"]] == [1, 1, 1]
+    assert [section["overall"]["estimate"] for section in team.get("sam", "agreement").context["sections"]] == [1] * 4
 
 
 def test_points_of_unknown_place_are_never_taken_for_the_grid(db):

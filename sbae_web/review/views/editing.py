@@ -42,7 +42,7 @@ def ruling_title(ruling: Interpretation) -> str:
 def plot_context(
     request: HttpRequest, project: Project, plot: Plot, readings: Sequence[tuple[Interpretation, str]], **setup: object
 ) -> dict[str, Any]:
-    """For review/one_plot.html. The editor starts from the reading at `start`, and marks where those `compared` differ."""
+    """For review/one_plot.html. The editor starts from reading `start`, and marks where the `compared` differ."""
     return editor_context(
         request,
         project,
