@@ -16,8 +16,7 @@ from pathlib import Path
 
 from playwright.sync_api import Page, sync_playwright
 
-from tests.browser.conftest import OFFLINE_FLAGS
-from tests.browser.site import Visitors, running
+from tests.browser.site import OFFLINE_FLAGS, Visitors, running
 
 LATENCY_MS = 150
 PLOTS = 30

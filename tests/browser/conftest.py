@@ -5,11 +5,10 @@ import pytest
 from playwright.sync_api import expect, sync_playwright
 
 from tests.browser.desk import Desk, session_cookie
-from tests.browser.site import Visitors, running
+from tests.browser.site import OFFLINE_FLAGS, Visitors, running
 from tests.site.team import Team
 
 BROWSERS = ("chromium", "chromium-browser", "google-chrome", "chrome", "msedge")
-OFFLINE_FLAGS = ["--disable-background-networking", "--disable-component-update", "--disable-sync", "--disable-quic"]
 
 expect.set_options(timeout=20_000)
 

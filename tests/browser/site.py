@@ -6,6 +6,7 @@ import subprocess
 import sys
 from contextlib import contextmanager
 
+OFFLINE_FLAGS = ["--disable-background-networking", "--disable-component-update", "--disable-sync", "--disable-quic"]
 PASSWORD = "tall trees 2024"
 
 

@@ -90,10 +90,17 @@ def test_a_chip_is_centred_with_north_up_and_greenness_is_named(team):
     assert (chip.size, blues) == ((96, 96), [True, False, False, False])
 
 
+def first_readings(team):
+    return team.project.assignments.filter(slot=1).order_by("position")
+
+
 def test_one_job_takes_the_head_of_the_queue_first(team):
     ask(team, 0)
     assert not team.project.jobs.exists()
     add_dated(team, "2020-05-01", flat(1, 2, 3))
+    # Adding a source asks for the plots in the order of the labelling queue.
+    assert waiting(team) == [int(entry.plot.key[-1]) for entry in first_readings(team)]
+    team.project.jobs.all().delete()
     ask(team, 3, 1, 2, 0, 4)
     ask(team, 3, 1)
     assert waiting(team) == [3, 1, 2, 0, 4]
