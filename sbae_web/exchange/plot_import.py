@@ -85,7 +85,9 @@ def refuse_shared_columns(names: Iterable[str]) -> None:
 
 def refuse_gold(plots: Sequence[Plot]) -> None:
     if gold := [plot.key for plot in plots if plot.gold]:
-        raise InputError(Notice("These ids belong to gold plots, which cannot be in the sample: %(plots)s.", plots=listed(gold)))
+        raise InputError(
+            Notice("These ids belong to gold plots, which cannot be in the sample: %(plots)s.", plots=listed(gold))
+        )
 
 
 def has_moved(plot: Plot, lon: float, lat: float) -> bool:

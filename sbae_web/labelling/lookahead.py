@@ -9,7 +9,7 @@ PLOTS_AHEAD = 300
 
 
 def prepare_imagery_ahead(*, project: Project, user: User, **_signal: object) -> None:
-    coming = open_assignments(project).order_by("position").values_list("plot", flat=True)[:PLOTS_AHEAD]
+    coming = list(open_assignments(project).order_by("position").values_list("plot", flat=True)[:PLOTS_AHEAD])
     # Gold plots too, or the wait for their imagery would give them away.
     gold = project.plots.exclude(gold="").values_list("pk", flat=True)
-    prepare_plots(project=project, plot_ids=list(dict.fromkeys([*coming, *gold])), user=user)
+    prepare_plots(project=project, plot_ids=list(dict.fromkeys([*coming[:20], *gold, *coming])), user=user)

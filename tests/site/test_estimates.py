@@ -87,7 +87,14 @@ def test_downloads_hold_numbers_as_numbers_and_text_as_text(sampled):
     workbook = sampled.get("ali", "estimate-xlsx", run.number)
     assert workbook["Content-Disposition"] == 'attachment; filename="evaluation-2024-x-y-estimate-1.xlsx"'
     sheets = CalamineWorkbook.from_filelike(io.BytesIO(workbook.content))
-    assert sheets.get_sheet_by_name("Areas").to_python()[1][:6] == ["2018", '=HYPERLINK("http://x")', 1000, 0, 1000, 1000]
+    assert sheets.get_sheet_by_name("Areas").to_python()[1][:6] == [
+        "2018",
+        '=HYPERLINK("http://x")',
+        1000,
+        0,
+        1000,
+        1000,
+    ]
     assert sheets.get_sheet_by_name("Transitions").to_python()[2][1:3] == [0, 1000]
     assert sheets.get_sheet_by_name("Net change").to_python()[1][3] == -1000
     with zipfile.ZipFile(io.BytesIO(workbook.content)) as parts:

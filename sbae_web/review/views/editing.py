@@ -10,7 +10,9 @@ from django.utils.translation import gettext as _
 from rest_framework import serializers
 
 from estimation import InputError
+from sbae_web.accounts.views import signed_in
 from sbae_web.common.notices import localised
+from sbae_web.imagery.preparation import prepare_plots
 from sbae_web.labelling.checking import Submission
 from sbae_web.labelling.models import Interpretation
 from sbae_web.labelling.offers import described, offer
@@ -43,6 +45,7 @@ def plot_context(
     request: HttpRequest, project: Project, plot: Plot, readings: Sequence[tuple[Interpretation, str]], **setup: object
 ) -> dict[str, Any]:
     """For review/one_plot.html. The editor starts from reading `start`, and marks where the `compared` differ."""
+    prepare_plots(project=project, plot_ids=[plot.pk], user=signed_in(request))
     return editor_context(
         request,
         project,

@@ -51,6 +51,18 @@ async function save() {
   sending = false;
 }
 
+/** The page, fetched again, has the imagery that the server was still preparing. */
+async function awaitImagery(pause) {
+  await new Promise((resolve) => setTimeout(resolve, pause));
+  const text = await fetch(location.pathname).then((response) => response.text()).catch(() => "");
+  const fresh = new DOMParser().parseFromString(text, "text/html").getElementById("setup");
+  const imagery = fresh && JSON.parse(fresh.textContent).offer.imagery;
+  if (!imagery || imagery.pending) return awaitImagery(Math.min(2 * pause, 60_000));
+  editor.board.refresh(imagery);
+  editor.render();
+}
+
+if (setup.offer.imagery.pending) awaitImagery(1500);
 const start = setup.readings[setup.start];
 editor.open({ ...setup.offer, saved: start && { ...start, comment: "", confidence: null } }, store.entries.get(draftKey));
 showReadings(setup.readings, setup.compared);
