@@ -1,6 +1,6 @@
 """Sampling designs, and the means, totals and ratios that follow from them."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from enum import StrEnum
 from typing import Self, TypeAlias
 
@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import sparse
 
-from estimation.arrays import Floats, tally
+from estimation.arrays import Flags, Floats, combine
 from estimation.notices import InputError, Notice
 from estimation.results import Estimate
 from estimation.strata import Strata
@@ -43,6 +43,9 @@ class Design:
 
     Plots sample a continuum, so there is no finite population correction.
 
+    `post_strata` scale the weights of a stratified sample so that they sum to the known size of each class of another
+    map. The variance is then that of the scaled residuals from each of those classes' means.
+
     >>> strata = Strata.from_names(["a", "a", "b", "b"], {"a": 75, "b": 25})
     >>> forest = Design(DesignKind.STRATIFIED, strata, area=100).total([1, 1, 0, 1])
     >>> print(forest.value, forest.se)
@@ -52,30 +55,63 @@ class Design:
     kind: DesignKind
     strata: Strata
     area: float = 1.0
+    post_strata: Strata | None = None
 
     def __post_init__(self) -> None:
         if not 0 < self.area < np.inf:
             raise InputError(Notice("The total area must be a number above zero."))
         if self.kind.uses_strata:
-            self._check_strata()
+            self._check_strata(self.strata)
         elif len(self.strata.names) != 1:
             raise ValueError(f"The {self.kind} design takes Strata.single().")
         elif self.plot_count < 2:
             raise InputError(Notice("An estimate needs at least two plots with usable labels."))
+        if self.post_strata:
+            if self.kind != DesignKind.STRATIFIED:
+                raise InputError(
+                    Notice(
+                        "Only a stratified sample takes a second map. For one with equal chances, give that map as the strata."
+                    )
+                )
+            self._check_strata(self.post_strata)
 
     @classmethod
     def simple(cls, plot_count: int, area: float = 1.0) -> Self:
         return cls(DesignKind.SRS, Strata.single(plot_count), area)
 
-    def _check_strata(self) -> None:
-        counts, sizes = self.strata.counts, self.strata.sizes
+    def keeping(self, plots: Flags) -> "Design":
+        """The design of the plots that responded."""
+        return replace(
+            self, strata=self.strata.keeping(plots), post_strata=self.post_strata and self.post_strata.keeping(plots)
+        )
+
+    def plot_weights(self) -> Floats:
+        """Each plot's part in a mean. They sum to 1."""
+        return (self.strata.weights / self.strata.counts)[self.strata.of_plot] * self._scaling()
+
+    def equal_weight_cells(self) -> Strata:
+        """The groups of plots that weigh the same, each as large as its plots' weights together."""
+        if self.post_strata is None:
+            return self.strata
+        cell = combine(self.strata.of_plot, self.post_strata.of_plot)
+        sizes = np.bincount(cell, self.plot_weights()).astype(float)
+        return Strata(tuple(map(str, range(len(sizes)))), sizes, cell)
+
+    def _scaling(self) -> Floats | float:
+        if self.post_strata is None:
+            return 1.0
+        drawn = (self.strata.weights / self.strata.counts)[self.strata.of_plot]
+        return (self.post_strata.weights / np.bincount(self.post_strata.of_plot, drawn))[self.post_strata.of_plot]
+
+    def _check_strata(self, strata: Strata) -> None:
+        counts, sizes = strata.counts, strata.sizes
         faults = []
         if (counts == 0).any():
             faults.append(
                 Notice(
                     "These strata have an area but no usable plot: %(names)s. "
                     "Label at least two plots in each, or merge it with a similar stratum.",
-                    names=self.strata.names_where(counts == 0),
+                    names=strata.names_where(counts == 0),
                 )
             )
         if (counts == 1).any():
@@ -83,7 +119,7 @@ class Design:
                 Notice(
                     "These strata have a single usable plot, which gives no variance: %(names)s. "
                     "Label another plot in each, or merge it with a similar stratum.",
-                    names=self.strata.names_where(counts == 1),
+                    names=strata.names_where(counts == 1),
                 )
             )
         if self.kind == DesignKind.TWO_PHASE and (wrong := (sizes % 1 != 0) | (sizes < counts)).any():
@@ -91,7 +127,7 @@ class Design:
                 Notice(
                     "In a two-phase design a stratum's size is its count of first-phase plots: "
                     "a whole number, no smaller than its labelled plots. Correct: %(names)s.",
-                    names=self.strata.names_where(wrong),
+                    names=strata.names_where(wrong),
                 )
             )
         if faults:
@@ -107,13 +143,20 @@ class Design:
 
     def mean(self, values: PlotValues) -> Estimate:
         """The region's mean of each column of `values`, which has one row a plot."""
-        means, variances = self._stratum_moments(_as_table(values))
-        weights = self.strata.weights
-        mean = weights @ means
-        variance = self._variance_factors() @ variances
+        table, weights = _as_table(values), self.strata.weights
+        if post := self.post_strata:
+            class_means = (post.membership().multiply(self.plot_weights()) @ table).toarray() / post.weights[:, None]
+            mean = post.weights @ class_means
+            residuals = (table.toarray() - class_means[post.of_plot]).round(12) * np.reshape(self._scaling(), (-1, 1))
+            means, variances = self._stratum_moments(_as_table(residuals))
+        else:
+            means, variances = self._stratum_moments(table)
+            mean = weights @ means
+        parts = self._variance_factors()[:, None] * variances
+        variance = parts.sum(axis=0)
         if self.kind == DesignKind.TWO_PHASE:
             variance += weights @ (means - mean) ** 2 / (self.strata.sizes.sum() - 1)
-        return Estimate(mean, variance, self.degrees_of_freedom)
+        return Estimate(mean, variance, self.degrees_of_freedom, parts)
 
     def total(self, values: PlotValues) -> Estimate:
         """The mean times the region's area: for plot shares of a class, the area of that class."""
@@ -142,9 +185,10 @@ class Design:
             raise ValueError(f"The design has {self.plot_count} plots, but the values have {table.shape[0]} rows.")
         entries = table.tocoo()
         stratum, counts = self.strata.of_plot[entries.row], self.strata.counts[:, None]
+        cell, shape = stratum * table.shape[1] + entries.col, (len(counts), table.shape[1])
 
         def summed(values: Floats) -> Floats:
-            return tally(stratum, entries.col, values, (len(counts), table.shape[1])).toarray()
+            return np.bincount(cell, values, minlength=shape[0] * shape[1]).reshape(shape).astype(float)
 
         means = summed(entries.data) / counts
         # Squares are taken about the mean, so that a constant has no variance from rounding.

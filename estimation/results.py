@@ -20,13 +20,16 @@ class Estimate:
     value: Floats
     variance: Floats
     degrees_of_freedom: int
+    # By stratum and variable, the part of the variance that comes from within the stratum.
+    stratum_variances: Floats | None = None
 
     @property
     def se(self) -> Floats:
         return np.sqrt(self.variance)
 
     def scaled(self, factor: float) -> "Estimate":
-        return Estimate(self.value * factor, self.variance * factor**2, self.degrees_of_freedom)
+        parts = None if self.stratum_variances is None else self.stratum_variances * factor**2
+        return Estimate(self.value * factor, self.variance * factor**2, self.degrees_of_freedom, parts)
 
     def interval(self, confidence: float = 0.95) -> tuple[Floats, Floats]:
         """`value +/- t se`, not clipped to the possible range.

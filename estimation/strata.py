@@ -6,8 +6,9 @@ from typing import Self
 
 import numpy as np
 import pandas as pd
+from scipy import sparse
 
-from estimation.arrays import Flags, Floats, Ints
+from estimation.arrays import Flags, Floats, Ints, tally
 from estimation.notices import InputError, Notice, listed
 
 
@@ -57,6 +58,26 @@ class Strata:
     def keeping(self, plots: Flags | Ints) -> "Strata":
         """The same strata with only some of the plots."""
         return Strata(self.names, self.sizes, self.of_plot[plots])
+
+    def merged(self, groups: Sequence[Sequence[str]]) -> "Strata":
+        """Treat each group of strata as one, named after all of them.
+
+        >>> Strata.from_names(["a", "b", "c"], {"a": 1, "b": 2, "c": 4}).merged([["a", "c"]]).names
+        ('a + c', 'b')
+        """
+        members = [name for group in groups for name in group]
+        if wrong := [name for name in dict.fromkeys(members) if name not in self.names or members.count(name) > 1]:
+            raise InputError(
+                Notice("These strata cannot be merged, being unknown or named twice: %(names)s.", names=listed(wrong))
+            )
+        renamed = {name: " + ".join(group) for group in groups for name in group}
+        position, names = pd.factorize(np.array([renamed.get(name, name) for name in self.names], dtype=object))
+        return Strata(tuple(names), np.bincount(position, self.sizes).astype(float), position[self.of_plot])
+
+    def membership(self) -> sparse.csr_array:
+        """One row a stratum, with 1 at each of its plots."""
+        count = len(self.of_plot)
+        return tally(self.of_plot, np.arange(count), np.ones(count), (len(self.names), count))
 
     def names_where(self, chosen: Flags) -> str:
         return listed(name for name, wanted in zip(self.names, chosen, strict=True) if wanted)

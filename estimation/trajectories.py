@@ -19,7 +19,10 @@ class Variables:
     @property
     def are_shares(self) -> bool:
         """Whether plot values lie between 0 and 1, unlike those of a difference."""
-        return not self.keys[0]["quantity"].startswith("net_")
+        return self.keys[0]["quantity"] != "net_change" and bool((self.weights.data <= 1).all())
+
+    def prefixed(self, prefix: str) -> "Variables":
+        return replace(self, keys=[{**key, "quantity": f"{prefix}_{key['quantity']}"} for key in self.keys])
 
 
 @dataclass(frozen=True)
@@ -45,7 +48,7 @@ class Trajectories:
     def at(self, date: int) -> sparse.csr_array:
         return self.indicator(self.steps[:, date], len(self.classes))
 
-    def areas_and_changes(self) -> list[Variables]:
+    def areas_and_changes(self, *, transitions: bool = True) -> list[Variables]:
         """Class areas at each date; transitions and net change over each period."""
         size = len(self.classes)
         groups = [
@@ -54,16 +57,14 @@ class Trajectories:
         ]
         for start, end in periods(len(self.dates)):
             period = {"date_from": self.dates[start], "date_to": self.dates[end]}
-            transitions = [
-                {"quantity": "transition", **period, "from": before, "to": after}
-                for before, after in product(self.classes, repeat=2)
-            ]
+            if transitions:
+                keys = [
+                    {"quantity": "transition", **period, "from": a, "to": b} for a, b in product(self.classes, repeat=2)
+                ]
+                pairs = self.steps[:, start].astype(np.intp) * size + self.steps[:, end]
+                groups.append(Variables(keys, self.indicator(pairs, size**2)))
             changes = [{"quantity": "net_change", **period, "class": name} for name in self.classes]
-            pairs = self.steps[:, start].astype(np.intp) * size + self.steps[:, end]
-            groups += [
-                Variables(transitions, self.indicator(pairs, size**2)),
-                Variables(changes, self.at(end) - self.at(start)),
-            ]
+            groups.append(Variables(changes, self.at(end) - self.at(start)))
         return groups
 
 

@@ -1,26 +1,63 @@
 """From label arrays to result rows: the steps that the site and the commands share."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
-from dataclasses import replace
+from dataclasses import dataclass, field
+from functools import partial
 
 import numpy as np
-from scipy.special import chdtrc
+from scipy import sparse
 
-from estimation.areas import KEYS, accuracy_rows, area_rows
-from estimation.arrays import Ints
+from estimation import diagnostics, rare
+from estimation.accuracy import accuracy_rows
+from estimation.activities import Activity, activity_variables, first_activity, yearly_rates
+from estimation.areas import KEYS, area_rows
+from estimation.arrays import Floats, Ints
 from estimation.designs import Design, DesignKind
 from estimation.notices import InputError, Notice, listed
-from estimation.results import Result, Row, StratumSummary, with_columns
+from estimation.protocols import Dominance, interpolated
+from estimation.results import Estimate, Result, Row, StratumSummary, with_columns
 from estimation.strata import Strata
-from estimation.trajectories import Variables
-from qaqc import interpreter_term
+from estimation.trajectories import Trajectories, Variables
+from qaqc import cautions, interpreter_term, paired
 from qaqc.labels import Labels, Role
 from qaqc.readings import Readings, Resolved
-from qaqc.resolution import RULINGS, Rule
+from qaqc.resolution import Rule
 
-# An equal-probability sample spreads over the strata this unevenly once in ten thousand draws.
-UNEVEN_SAMPLE_LEVEL = 1e-4
+MORE_FIGURES = (*rare.COLUMNS, *interpreter_term.COLUMNS)
+NO_ACTIVITY = "(none)"
+
+
+@dataclass(frozen=True, kw_only=True)
+class Options:
+    """What to estimate besides areas, transitions and net change.
+
+    `years` gives each date as a decimal year. `merges` lists groups of strata to treat as one. `proportions_only` says
+    that points do not match between dates, so that no transition can be known. `map_of_activities` says that a map's
+    classes are the activities, then `NO_ACTIVITY`, and not the classes at the last date. `titles` are the classes'
+    names in warnings.
+    """
+
+    activities: Sequence[Activity] = ()
+    years: Sequence[float] | None = None
+    merges: Sequence[Sequence[str]] = ()
+    proportions_only: bool = False
+    dominance: Dominance | None = None
+    map_of_activities: bool = False
+    variance_shares: bool = False
+    compare_rules: bool = False
+    titles: Mapping[str, str] = field(default_factory=dict)
+
+    def variables(self, plots: Trajectories) -> list[Variables]:
+        if self.proportions_only:
+            return plots.areas_and_changes(transitions=False)
+        return plots.areas_and_changes() + activity_variables(plots, self.activities)
+
+    def title(self, key: Mapping[str, str]) -> str:
+        subject = key.get("activity") or " → ".join(
+            self.titles.get(key[name], key[name]) for name in ("class", "from", "to") if name in key
+        )
+        return f"{subject} ({' – '.join(key[name] for name in ('date', 'date_from', 'date_to') if name in key)})"
 
 
 def estimate_areas(
@@ -30,47 +67,130 @@ def estimate_areas(
     strata: Strata | None = None,
     area: float | None = None,
     rule: Rule = Rule.FIRST,
-    domains: Sequence[str] | None = None,
-    mapped: Ints | None = None,
     confidence: float = 0.95,
-    compare_rules: bool = False,
+    domains: Sequence[str] | None = None,
+    post_strata: Strata | None = None,
+    mapped: Ints | None = None,
+    image_years: Floats | None = None,
+    against: Labels | None = None,
+    options: Options | None = None,
 ) -> Result:
-    """Class areas, transitions and net change; with `mapped`, also the accuracy of a map.
+    """Class areas, transitions and net change, each with three intervals, and whatever `options` ask for.
 
-    `strata` and `domains` have one entry for each of `labels.plots`, and `mapped` has a class for each row of the
-    labels. Without `area`, results are in the unit of the stratum sizes, or shares if there are none.
+    `strata`, `domains` and `post_strata` have one entry for each of `labels.plots`. Without `area`, results are in the
+    unit of the stratum sizes, or shares if there are none. `mapped` has a map's class for each row of the labels, and
+    adds its accuracy. `image_years`, by interpretation and date, adds areas interpolated to `options.years`.
+    `against` is the same sample read again, and adds the bias against it.
     """
-    if design.uses_strata and strata is None:
-        raise InputError(Notice("The %(design)s design needs the size of each stratum.", design=design.value))
-    warnings = _design_warnings(design, strata, area)
-    if area is None:
-        area = float(strata.sizes.sum()) if strata and design != DesignKind.TWO_PHASE else 1.0
-    if strata is None or not design.uses_strata:
-        strata = Strata.single(len(labels.plots))
-
+    options = options or Options()
+    _refuse_conflicts(labels, options, image_years)
+    whole, warnings = whole_design(labels, design, strata, area, post_strata, options.merges)
     readings = Readings(labels, mapped)
     resolved = readings.resolved(rule)
-    used = Design(design, strata.keeping(resolved.responded), area)
-    plots = resolved.plots.keeping(resolved.responded)
+    used, plots = whole.keeping(resolved.responded), resolved.plots.keeping(resolved.responded)
     plot_domains = None if domains is None else np.asarray(domains, dtype=object)[resolved.responded].tolist()
-    groups, leans = plots.areas_and_changes(), interpreter_term.InterpreterTerm(readings, resolved, used, confidence)
-    rows = area_rows(plots, groups, used, plot_domains, confidence, [leans.columns])
-    if mapped is not None:
-        rows += accuracy_rows(plots, used, confidence)
-
+    leans = interpreter_term.InterpreterTerm(readings, resolved, used, confidence)
     summaries = [
-        StratumSummary(name, float(weight * area), int(drawn), int(count))
+        StratumSummary(name, float(weight * whole.area), int(drawn), int(count))
         for name, weight, drawn, count in zip(
-            strata.names, strata.weights, strata.counts, used.strata.counts, strict=True
+            whole.strata.names, whole.strata.weights, whole.strata.counts, used.strata.counts, strict=True
         )
     ]
-    warnings += _non_response_warnings(summaries) + _label_warnings(readings, resolved, rule) + leans.warnings()
+    warnings += cautions.non_response_warnings(summaries) + cautions.label_warnings(readings, resolved, rule)
     if empty := set(domains or ()) - set(plot_domains or ()):
         warnings.append(
             Notice("These domains have no usable plot, so no rows: %(names)s.", names=listed(sorted(empty)))
         )
-    by_rule = _under_each_rule(readings, groups, replace(used, strata=strata), confidence) if compare_rules else {}
-    return Result(with_columns(rows, KEYS, interpreter_term.COLUMNS), warnings, summaries, by_rule)
+    if options.proportions_only:
+        warnings.append(
+            Notice(
+                "These are plot proportions. They give net change only: gains and losses within a plot cancel, and no transition is known."
+            )
+        )
+
+    totals = partial(area_rows, design=used, domains=plot_domains, confidence=confidence)
+    groups = options.variables(plots)
+    rows = totals(plots, groups, extras=[partial(_rare_columns, used, confidence), leans.columns])
+    if options.years:
+        rows += yearly_rates(rows, dict(zip(labels.dates, options.years, strict=True)))
+    if options.dominance:
+        dominant = options.dominance.applied_to(plots)
+        rows += totals(dominant, [group.prefixed("dominance") for group in options.variables(dominant)])
+    if image_years is not None:
+        moved, unknown = interpolated(plots, _plot_years(resolved, image_years), options.years or ())
+        rows += totals(moved, [group.prefixed("interpolated") for group in moved.areas_and_changes(transitions=False)])
+        if unknown:
+            warnings.append(
+                Notice(
+                    "Plots not interpolated, because their image dates are unknown or out of order: %(count)s.",
+                    count=unknown,
+                )
+            )
+    if mapped is not None:
+        rows += _accuracy(plots, options, used, confidence)
+    if against is not None:
+        bias, note = paired.bias_rows(
+            resolved, paired.in_terms_of(labels, against), rule, options.variables, whole, confidence
+        )
+        rows, warnings = rows + bias, [*warnings, note]
+    if len(used.strata.names) > 1:
+        found = diagnostics.contributions(plots, groups, used)
+        warnings += diagnostics.omission_warnings(found, used, options.title)
+        rows += diagnostics.contribution_rows(found, used) if options.variance_shares else []
+
+    by_rule = _under_each_rule(readings, groups, whole, confidence) if options.compare_rules else {}
+    return Result(with_columns(rows, KEYS, MORE_FIGURES), warnings + leans.warnings(), summaries, by_rule)
+
+
+def whole_design(
+    labels: Labels,
+    kind: DesignKind,
+    strata: Strata | None,
+    area: float | None,
+    post_strata: Strata | None,
+    merges: Sequence[Sequence[str]],
+) -> tuple[Design, list[Notice]]:
+    """The design of every plot drawn, labelled or not."""
+    if (kind.uses_strata or merges) and strata is None:
+        raise InputError(Notice("The %(design)s design needs the size of each stratum.", design=kind.value))
+    warnings = cautions.design_warnings(kind, strata, area)
+    if area is None:
+        area = float(strata.sizes.sum()) if strata and kind != DesignKind.TWO_PHASE else 1.0
+    if strata is None or not kind.uses_strata:
+        return Design(kind, Strata.single(len(labels.plots)), area, post_strata), warnings
+    merged = strata.merged(merges)
+    return Design(kind, merged, area, post_strata), warnings + cautions.merging_warnings(strata, merges, kind)
+
+
+def _refuse_conflicts(labels: Labels, options: Options, image_years: Floats | None) -> None:
+    years = options.years
+    if options.proportions_only and options.activities:
+        raise InputError(Notice("Plot proportions give no transitions, and so no activities."))
+    if years and (len(years) != len(labels.dates) or not (np.diff(years) > 0).all()):
+        raise InputError(Notice("Give one year for each date, in rising order."))
+    if image_years is not None and len(years or ()) < 2:
+        raise InputError(Notice("Interpolation needs the target year of each of two or more dates."))
+
+
+def _rare_columns(
+    design: Design, confidence: float, group: Variables, values: sparse.csr_array, _inside: Floats, _total: Estimate
+) -> dict[str, Floats]:
+    return (
+        dict(zip(rare.COLUMNS, rare.rare_interval(design, values, confidence), strict=True)) if group.are_shares else {}
+    )
+
+
+def _plot_years(resolved: Resolved, image_years: Floats) -> Floats:
+    """Those of the interpretations that decided the plot, averaged; NaN if any of them is unknown."""
+    return resolved.credit[resolved.responded] @ image_years
+
+
+def _accuracy(plots: Trajectories, options: Options, design: Design, confidence: float) -> list[Row]:
+    names, reference = plots.classes, plots.steps[:, len(plots.dates) - 1]
+    if options.map_of_activities:
+        names = (*(activity.name for activity in options.activities), NO_ACTIVITY)
+        reference = first_activity(plots, options.activities)
+    return accuracy_rows(plots, names, plots.steps[:, -1], reference, design, confidence)
 
 
 def _under_each_rule(
@@ -80,66 +200,13 @@ def _under_each_rule(
     entries, by_rule = readings.labels.interpretations, {}
     if (entries.role != Role.INTERPRETER).any() or np.bincount(entries.plot).max() > 1:
         for rule in Rule:
-            resolved = readings.resolved(rule)
             with suppress(InputError):
-                design = replace(whole, strata=whole.strata.keeping(resolved.responded))
-                rows = area_rows(resolved.plots.keeping(resolved.responded), groups, design, confidence=confidence)
+                resolved = readings.resolved(rule)
+                rows = area_rows(
+                    resolved.plots.keeping(resolved.responded),
+                    groups,
+                    whole.keeping(resolved.responded),
+                    confidence=confidence,
+                )
                 by_rule[rule.value] = with_columns(rows, KEYS)
     return by_rule
-
-
-def _design_warnings(design: DesignKind, strata: Strata | None, area: float | None) -> list[Notice]:
-    warnings = []
-    if area is None and (strata is None or design == DesignKind.TWO_PHASE):
-        warnings.append(Notice("No total area was given, so the results are shares of the region, from 0 to 1."))
-    if strata and len(strata.names) > 1 and design not in (DesignKind.STRATIFIED, DesignKind.TWO_PHASE):
-        expected = strata.weights * len(strata.of_plot)
-        if chdtrc(len(expected) - 1, ((strata.counts - expected) ** 2 / expected).sum()) < UNEVEN_SAMPLE_LEVEL:
-            warnings.append(
-                Notice(
-                    "The %(design)s design assumes that every place had the same chance of a plot, but some strata "
-                    "hold far more plots than their area explains. If plots were drawn stratum by stratum, "
-                    "these results are wrong: use the stratified design.",
-                    design=design.value,
-                )
-            )
-    return warnings
-
-
-def _non_response_warnings(strata: list[StratumSummary]) -> list[Notice]:
-    lost = {stratum.name: stratum.plots - stratum.used for stratum in strata if stratum.used < stratum.plots}
-    if not lost:
-        return []
-    count, total = sum(lost.values()), sum(stratum.plots for stratum in strata)
-    if list(lost) == [""]:
-        return [Notice("Plots left out for lack of a usable label: %(count)s of %(total)s.", count=count, total=total)]
-    return [
-        Notice(
-            "Plots left out for lack of a usable label: %(count)s of %(total)s. By stratum: %(strata)s.",
-            count=count,
-            total=total,
-            strata=", ".join(f"{name} {plots}" for name, plots in lost.items()),
-        )
-    ]
-
-
-def _label_warnings(readings: Readings, resolution: Resolved, rule: Rule) -> list[Notice]:
-    warnings = []
-    labels, usable = readings.labels, readings.usable
-    flagged = labels.interpretations.flagged
-    if flagged.any():
-        warnings.append(Notice("Flagged interpretations left out: %(count)s.", count=int(flagged.sum())))
-    if gaps := int((~flagged[labels.interpretation[~usable]]).sum()):
-        warnings.append(Notice("Points left out because a label is blank or unusable: %(count)s.", count=gaps))
-    if ignored := int(
-        (readings.has_points & ~np.isin(labels.interpretations.role, [Role.INTERPRETER, *RULINGS[rule]])).sum()
-    ):
-        warnings.append(Notice("Rulings that the chosen rule does not use: %(count)s.", count=ignored))
-    if resolution.unresolved_points:
-        warnings.append(
-            Notice(
-                "Disputed points that the rule did not settle, so that the interpreters share them equally: %(count)s.",
-                count=resolution.unresolved_points,
-            )
-        )
-    return warnings

@@ -32,7 +32,7 @@ class InterpreterTerm:
         self.design, self.confidence = design, confidence
         person = combine(entries.interpreter, (entries.role == Role.CONSENSUS).astype(np.int8))
         self.people = len(np.unique(person[readings.has_points]))
-        plot_weights = (design.strata.weights / design.strata.counts)[design.strata.of_plot]
+        plot_weights = design.plot_weights()
         carried = np.bincount(person, plot_weights @ resolved.credit[resolved.responded])
         self.concentration = carried @ carried
 
@@ -74,7 +74,9 @@ class InterpreterTerm:
         numerator = (self.readers.T @ weighted).power(2).sum(axis=0) - 2 * weighted.power(2).sum(axis=0)
         return np.maximum(0, numerator / self.denominator)
 
-    def columns(self, variables: Variables, inside: Floats, standard: Estimate) -> dict[str, Floats]:
+    def columns(
+        self, variables: Variables, _values: sparse.csr_array, inside: Floats, standard: Estimate
+    ) -> dict[str, Floats]:
         if not self.is_known:
             return {}
         differences = (self.differences @ variables.weights).multiply(inside[self.plots, None])

@@ -62,9 +62,17 @@ class Labels:
     interpretation: Ints
     point: Ints
     codes: Ints
+    # Where a row is no point but a part of its plot, that part. Such rows do not match between interpretations.
+    weight: Floats | None = None
 
     def keeping(self, rows: Ints) -> "Labels":
-        return replace(self, interpretation=self.interpretation[rows], point=self.point[rows], codes=self.codes[rows])
+        return replace(
+            self,
+            interpretation=self.interpretation[rows],
+            point=self.point[rows],
+            codes=self.codes[rows],
+            weight=None if self.weight is None else self.weight[rows],
+        )
 
     def usable(self, dates: list[int] | None = None) -> Flags:
         """Rows with a usable label at each of the dates (default: all), in an interpretation without a flag."""

@@ -7,6 +7,7 @@ import numpy as np
 from scipy import sparse
 
 from estimation.arrays import Flags, Ints, combine, first_positions, ranks, tally
+from estimation.notices import InputError, Notice
 from estimation.trajectories import Trajectories
 from qaqc.labels import Labels, Role
 from qaqc.resolution import RULINGS, Rule, resolve
@@ -36,10 +37,15 @@ class Readings:
         self.usable = labels.usable()
         columns = [*labels.codes.T, *([] if mapped is None else [mapped])]
         rows: Flags | slice = slice(None) if self.usable.all() else self.usable
-        trajectory, steps = _numbered([column[rows] for column in columns], len(labels.classes))
+        trajectory, steps = _numbered(
+            [column[rows] for column in columns],
+            max(len(labels.classes), 0 if mapped is None else int(mapped.max()) + 1),
+        )
         self.trajectory = np.zeros(len(self.usable), dtype=trajectory.dtype)
         self.trajectory[rows] = trajectory
         counts = _counted(labels.interpretation[rows], trajectory, (len(labels.interpretations.plot), len(steps)))
+        if labels.weight is not None:
+            counts = tally(labels.interpretation[rows], trajectory, labels.weight[rows], counts.shape)
         self.has_points = np.diff(counts.indptr) > 0
         self.shares = Trajectories(labels.dates, labels.classes, steps, _as_shares(counts))
 
@@ -53,7 +59,13 @@ class Readings:
             whole = candidates[first_positions(combine(entries.plot[candidates]))]
         else:
             whole = candidates[np.bincount(entries.plot[candidates])[entries.plot[candidates]] == 1]
-        credit = tally(entries.plot[whole], whole, np.ones(len(whole)), shape)
+        if labels.weight is not None and rule != Rule.FIRST:
+            if rule != Rule.PROPORTION:
+                raise InputError(
+                    Notice("Plot proportions have no points to vote on. Use the rule first or proportion.")
+                )
+            whole = candidates
+        credit = _as_shares(tally(entries.plot[whole], whole, np.ones(len(whole)), shape))
         table, unresolved = credit @ self.shares.table, 0
         if rule != Rule.FIRST and len(whole) < len(candidates):
             counts[whole] = False

@@ -1,31 +1,115 @@
-"""`sbae estimate` and `sbae agreement`."""
+"""`sbae estimate`, `sbae agreement` and `sbae verify`."""
 
+import re
 from argparse import Namespace
+from collections.abc import Sequence
+from dataclasses import replace
+from itertools import product
 
-from estimation import DesignKind
-from qaqc import Rule, estimate_areas, measure_agreement
+from estimation import Activity, Dominance, InputError
+from estimation.notices import Notice
+from qaqc import Options, measure_agreement
+from sbae_web.audit.bundle import write_bundle
+from sbae_web.audit.study import Settings, Study
+from sbae_web.audit.verification import verify as verify_bundle
 from sbae_web.cli.inputs import Inputs
 from sbae_web.cli.printing import print_result
+from sbae_web.files.text import name_key
 
 
 def estimate(options: Namespace) -> None:
     inputs = Inputs(options)
-    labels, mapped = inputs.labels_and_map()
-    result = estimate_areas(
-        labels,
-        design=DesignKind(options.design or ("stratified" if options.strata else "srs")),
-        strata=inputs.strata(),
-        area=options.area,
-        rule=Rule(options.rule),
-        domains=inputs.domains(),
-        mapped=mapped,
-        confidence=options.confidence,
-    )
-    print_result(result.rows, inputs.warnings + result.warnings, options.format)
+    study = _study(inputs, options)
+    result = study.compute()
+    warnings = inputs.warnings + result.warnings
+    if options.bundle:
+        try:
+            with options.bundle.open("wb") as file:
+                write_bundle(file, study, result.rows, warnings, {}, anonymous=options.anonymous)
+        except OSError as error:
+            raise InputError(
+                Notice("%(file)s cannot be written: %(reason)s.", file=str(options.bundle), reason=error.strerror or "")
+            ) from error
+    print_result(result.rows, warnings, options.format)
 
 
 def agreement(options: Namespace) -> None:
     inputs = Inputs(options)
-    strata = inputs.strata() if options.strata else None
-    result = measure_agreement(inputs.rows.labels, strata, options.confidence)
+    if inputs.labels.weight is not None:
+        raise InputError(Notice("Plot proportions have no points to compare. Give the labels of the points."))
+    study = Study(
+        Settings(design="srs", stratum_sizes=inputs.read_strata() if options.strata else []),
+        inputs.labels,
+        inputs.plots,
+    )
+    result = measure_agreement(inputs.labels, study.strata(), options.confidence)
     print_result(result.rows, inputs.warnings + result.warnings, options.format)
+
+
+def verify(options: Namespace) -> None:
+    print(
+        f"{options.bundle}: the checksums match, and all {verify_bundle(options.bundle)} rows recompute from the labels."
+    )
+
+
+def _study(inputs: Inputs, options: Namespace) -> Study:
+    against = None
+    if options.against:
+        other = Inputs(Namespace(**vars(options) | {"samples": options.against, "plots": None, "where": []}))
+        against = replace(other.labels, classes=tuple(inputs.spelled(name) for name in other.labels.classes))
+        inputs.notes += other.warnings
+    inputs.add_classes([*options.classes, *(against.classes if against else ())])
+    mapped, sizes = inputs.read_map(), inputs.read_strata()
+    inputs.read_domains()
+    labels, strata = inputs.labels, {name_key(name): name for name, _ in sizes}
+    settings = Settings(
+        design=options.design or ("stratified" if options.strata else "srs"),
+        rule=options.rule,
+        confidence=options.confidence,
+        area=options.area,
+        stratum_sizes=sizes,
+        post_stratum_sizes=inputs.read_post_strata(),
+        options=Options(
+            activities=_activities(options, inputs),
+            years=options.years or _years_in(labels.dates),
+            merges=[[strata.get(name_key(name), name) for name in group] for group in options.merge],
+            proportions_only=options.proportions or labels.weight is not None,
+            dominance=None
+            if options.dominance is None
+            else Dominance(options.dominance / 100, [inputs.spelled(name) for name in options.hierarchy]),
+            variance_shares=options.variance_shares,
+        ),
+    )
+    if settings.options.activities and not settings.options.years:
+        inputs.notes.append(Notice("Activities are not given per year, because the dates are unknown. Add --years."))
+    return Study(settings, labels, inputs.plots, mapped, inputs.read_image_years(), against)
+
+
+def _years_in(dates: Sequence[str]) -> list[float] | None:
+    """From column names that each hold one year, as its middle."""
+    found = [re.findall(r"(?<!\d)(?:19|20)\d\d(?!\d)", date) for date in dates]
+    years = [int(each[0]) + 0.5 for each in found if len(each) == 1]
+    return years if len(years) == len(dates) and years == sorted(set(years)) else None
+
+
+def _activities(options: Namespace, inputs: Inputs) -> list[Activity]:
+    given = dict(options.activity)
+    if len(given) < len(options.activity) or {*options.first_time, *options.ages} - set(given):
+        raise InputError(
+            Notice("Give each activity once with --activity, also those that --first-time and --ages name.")
+        )
+    return [
+        Activity(name, _transitions(text, inputs), name in options.first_time, name in options.ages)
+        for name, text in given.items()
+    ]
+
+
+def _transitions(text: str, inputs: Inputs) -> list[tuple[str, str]]:
+    """`forest>cropland,forest>grassland`, where `*` stands for every other class."""
+    transitions = []
+    for pair in text.split(","):
+        if pair.count(">") != 1:
+            raise InputError(Notice("“%(value)s” is not a transition. Write it as FROM>TO, in quotes.", value=pair))
+        sides = [inputs.labels.classes if side.strip() == "*" else [inputs.spelled(side)] for side in pair.split(">")]
+        transitions += [(before, after) for before, after in product(*sides) if before != after or "*" not in pair]
+    return transitions

@@ -8,17 +8,18 @@ from pathlib import Path
 
 import numpy as np
 
-from estimation.arrays import Ints
+from estimation.arrays import Floats, Ints, first_positions
 from estimation.notices import InputError, Notice, listed
 from estimation.strata import Strata
-from qaqc.labels import Labels
 from sbae_web.files.columns import Column, stack
+from sbae_web.files.dates import read_years
 from sbae_web.files.labels import LabelColumns, read_labels
-from sbae_web.files.plots import join_plots, one_per_plot, read_ids
+from sbae_web.files.plots import join_plots, one_per_plot, read_coordinates, read_ids
 from sbae_web.files.reader import ReadOptions, read_table
+from sbae_web.files.shares import as_parts, has_shares
 from sbae_web.files.strata import SIZE_WORDS, read_sizes
-from sbae_web.files.tables import PLOT_NAMES, STRATUM_NAMES, Table
-from sbae_web.files.text import name_key, natural_key
+from sbae_web.files.tables import LAT_NAMES, LON_NAMES, PLOT_NAMES, STRATUM_NAMES, Table
+from sbae_web.files.text import name_key, natural_key, plain
 
 NO_DOMAIN = "(blank)"
 
@@ -37,63 +38,111 @@ class Inputs:
         if options.plots:
             tables = self._joined(tables, self._open(options.plots, ()))
         self.tables = self._filtered(tables) if options.where else tables
+        weights = []
+        if has_shares(self.tables[0], options.labels):
+            for table in self.tables:
+                table.column(*filter(None, [options.plot]), *PLOT_NAMES)
+            parts = [as_parts(table, options.labels, options.missing) for table in self.tables]
+            self.tables, weights = [table for table, _ in parts], [weight for _, weight in parts]
         columns = LabelColumns(
-            options.labels, options.plot, options.point, options.interpreter, options.role, missing=options.missing
+            options.labels,
+            options.plot,
+            options.point,
+            options.interpreter,
+            options.role,
+            missing=[] if weights else options.missing,
         )
         self.rows = read_labels(self.tables, columns)
+        self.labels = replace(self.rows.labels, weight=np.concatenate(weights) if weights else None)
+        # What is known of each plot, as the `read_` methods find it.
+        self.plots: dict[str, list[str]] = {}
 
     @property
     def warnings(self) -> list[Notice]:
         return [note for table in self.opened for note in table.warnings] + self.rows.warnings + self.notes
 
-    def strata(self) -> Strata | None:
-        options, sizes = self.options, {}
-        if options.strata:
-            table = self._open(options.strata, (*SIZE_WORDS, *filter(None, [options.strata_size])))
-            sizes = read_sizes(table, stratum=options.stratum, size=options.strata_size)
+    def spelled(self, name: str) -> str:
+        """A class as the labels spell it."""
+        return next((known for known in self.labels.classes if name_key(known) == name_key(name)), plain(name))
+
+    def add_classes(self, names: Sequence[str]) -> None:
+        self.labels = replace(
+            self.labels, classes=tuple(dict.fromkeys([*self.labels.classes, *map(self.spelled, names)]))
+        )
+
+    def read_strata(self) -> list[tuple[str, float]]:
+        options = self.options
         names = [options.stratum] if options.stratum else STRATUM_NAMES
-        spellings = {name_key(name): name for name in sizes}
-        self._note_unlabelled(names, spellings, sizes)
-        if not options.strata:
-            if options.design is None and any(table.find(*names) for table in self.tables):
-                self.notes.append(
-                    Notice(
-                        "The plots have strata, but no sizes were given, so they count as a simple random sample. "
-                        "If they were drawn stratum by stratum, these results are wrong: add --strata FILE."
-                    )
-                )
-            return None
-        if options.design in ("srs", "systematic"):
+        sizes = self._read_sizes("stratum", options.strata, names, options.strata_size) if options.strata else {}
+        self._note_unlabelled(names, {name_key(name): name for name in sizes}, sizes)
+        if sizes and options.design in ("srs", "systematic"):
             self.notes.append(
                 Notice(
                     "The %(design)s design does not weight by stratum; the sizes give only the total area.",
                     design=options.design,
                 )
             )
-        column = one_per_plot(self._column(*names).as_names(spellings), self.rows.plot)
-        return Strata.from_names(column.refuse_blanks().cells(), sizes)
+        if not sizes and options.design is None and any(table.find(*names) for table in self.tables):
+            self.notes.append(
+                Notice(
+                    "The plots have strata, but no sizes were given, so they count as a simple random sample. "
+                    "If they were drawn stratum by stratum, these results are wrong: add --strata FILE."
+                )
+            )
+        return list(sizes.items())
 
-    def domains(self) -> list[str] | None:
-        if not self.options.by:
-            return None
-        names = one_per_plot(self._column(self.options.by).as_names(), self.rows.plot).cells()
-        if blank := names.count(""):
-            self.notes.append(Notice("Plots with no domain, reported as “(blank)”: %(count)s.", count=blank))
-        return [name or NO_DOMAIN for name in names]
+    def read_post_strata(self) -> list[tuple[str, float]]:
+        path, name = self.options.post_strata, self.options.post_stratum or "post_stratum"
+        return list(self._read_sizes("post_stratum", path, [name]).items()) if path else []
 
-    def labels_and_map(self) -> tuple[Labels, Ints | None]:
-        """The labels, with any class that only the map has added, and the map's class at each row."""
-        labels = self.rows.labels
+    def _read_sizes(self, kind: str, path: Path, names: Sequence[str], size: str | None = None) -> dict[str, float]:
+        """Also gives each plot its stratum: from a column, or if the file is a map from the plot's place."""
+        if path.suffix.lower() in (".tif", ".tiff"):
+            return self._read_raster(kind, path)
+        table = self._open(path, (*SIZE_WORDS, *names, *filter(None, [size])))
+        sizes = read_sizes(table, stratum=names[0], size=size)
+        column = self._column(*names).as_names({name_key(name): name for name in sizes})
+        self.plots[kind] = one_per_plot(column, self.rows.plot).refuse_blanks().cells()
+        return sizes
+
+    def _read_raster(self, kind: str, path: Path) -> dict[str, float]:
+        from sbae_web.files.class_maps import class_hectares, classes_at  # The raster libraries are slow to load.
+
+        lon, lat = (one_per_plot(self._column(*names).as_ids(), self.rows.plot) for names in (LON_NAMES, LAT_NAMES))
+        self.plots[kind] = classes_at(path, str(path), *read_coordinates(self.tables[0], lon, lat))
+        lon.refuse(
+            np.array(self.plots[kind]) == "",
+            lambda _: Notice("This plot is off the map %(file)s, or on no data.", file=str(path)),
+        )
+        return class_hectares(path, str(path))
+
+    def read_domains(self) -> None:
+        if self.options.by:
+            names = one_per_plot(self._column(self.options.by).as_names(), self.rows.plot).cells()
+            if blank := names.count(""):
+                self.notes.append(Notice("Plots with no domain, reported as “(blank)”: %(count)s.", count=blank))
+            self.plots["domain"] = [name or NO_DOMAIN for name in names]
+
+    def read_map(self) -> Ints | None:
+        """The map's class at each row. Any class that only the map has is added to the labels."""
         if not self.options.map:
-            return labels, None
-        column = self._column(self.options.map).as_names({name_key(name): name for name in labels.classes})
-        column.refuse(column.holds("".__eq__) & labels.usable(), lambda _: Notice("The cell is empty. Fill it in."))
-        extra = sorted(set(column.values) - {"", *labels.classes}, key=natural_key)
-        if extra:
+            return None
+        column = self._column(self.options.map).as_names({name_key(name): name for name in self.labels.classes})
+        column.refuse(
+            column.holds("".__eq__) & self.labels.usable(), lambda _: Notice("The cell is empty. Fill it in.")
+        )
+        if extra := sorted(set(column.values) - {"", *self.labels.classes}, key=natural_key):
             self.notes.append(Notice("No label has these classes of the map: %(names)s.", names=listed(extra)))
-        classes = (*labels.classes, *extra)
-        positions = np.array([classes.index(value) if value else 0 for value in column.values])
-        return replace(labels, classes=classes), positions[column.codes]
+        self.add_classes(extra)
+        return np.array([self.labels.classes.index(value) if value else 0 for value in column.values])[column.codes]
+
+    def read_image_years(self) -> Floats | None:
+        if not self.options.image_dates:
+            return None
+        if len(self.options.image_dates) != len(self.labels.dates):
+            raise InputError(Notice("Give --image-dates one column for each column of --labels."))
+        first = first_positions(self.labels.interpretation)
+        return np.column_stack([read_years(self._column(name))[first] for name in self.options.image_dates])
 
     def _open(self, path: Path, expected: Sequence[str]) -> Table:
         named = filter(None, [self.options.plot, self.options.stratum])

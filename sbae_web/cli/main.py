@@ -4,10 +4,12 @@ import argparse
 import codecs
 import importlib
 import io
+import math
 import os
 import sys
 from collections.abc import Sequence
 from pathlib import Path
+from typing import Any
 
 from sbae_web import __version__
 
@@ -58,14 +60,18 @@ def build_parser() -> argparse.ArgumentParser:
     about = "class areas, transitions and net change from files of labels"
     estimate = commands.add_parser("estimate", help=about, description=about)
     _add_input_options(estimate)
-    estimate.add_argument("--by", metavar="COLUMN", help="also report each value of this column as a domain")
-    estimate.add_argument("--map", metavar="COLUMN", help="map class, to compare with the last label column")
+    _add_estimate_options(estimate)
     estimate.set_defaults(run="analysis:estimate")
 
     about = "agreement between interpreters from files of labels"
     agreement = commands.add_parser("agreement", help=about, description=about)
     _add_input_options(agreement)
     agreement.set_defaults(run="analysis:agreement")
+
+    about = "recompute an audit bundle, and fail on any difference"
+    verify = commands.add_parser("verify", help=about, description=about)
+    verify.add_argument("bundle", type=Path, metavar="BUNDLE")
+    verify.set_defaults(run="analysis:verify")
 
     commands.add_parser("manage", help="run a Django command, such as: manage changepassword NAME")
     return parser
@@ -78,7 +84,7 @@ def _add_input_options(command: argparse.ArgumentParser) -> None:
     for name in ("plot", "point", "stratum", "interpreter", "role"):
         add(f"--{name}", metavar="COLUMN", help=f"the {name} column, if it has no usual name")
     add("--plots", type=Path, metavar="FILE", help="plot attributes, joined on the plot id")
-    add("--strata", type=Path, metavar="FILE", help="table of stratum sizes")
+    add("--strata", type=Path, metavar="FILE", help="table of stratum sizes, or a GeoTIFF map")
     add("--strata-size", metavar="COLUMN", help="the size column of that table")
     add("--area", type=float, help="total area; results are in its unit")
     add("--design", choices=DESIGNS, help="default: stratified with --strata, else srs")
@@ -91,10 +97,48 @@ def _add_input_options(command: argparse.ArgumentParser) -> None:
     add("--format", choices=("table", "csv", "json"), default="table")
 
 
+def _add_estimate_options(command: argparse.ArgumentParser) -> None:
+    add = command.add_argument
+    several: dict[str, Any] = {"nargs": "+", "action": "extend", "default": []}
+    add("--by", metavar="COLUMN", help="also report each value of this column as a domain")
+    add("--map", metavar="COLUMN", help="map class, to compare with the last label column")
+    add("--classes", metavar="CLASS", help="also report these, even if no label has them", **several)
+    add("--merge", nargs="+", action="append", default=[], metavar="STRATUM", help="treat these strata as one")
+    add("--post-strata", type=Path, metavar="FILE", help="sizes, or a GeoTIFF, of a second map for a stratified sample")
+    add("--post-stratum", metavar="COLUMN", help="each plot's class on that map; default: post_stratum")
+    add(
+        "--activity",
+        action="append",
+        default=[],
+        type=_condition,
+        metavar="NAME=FROM>TO,...",
+        help="* is any other class",
+    )
+    add("--first-time", metavar="NAME", help="count a point only once in these activities", **several)
+    add("--ages", metavar="NAME", help="split what remains of these activities by age", **several)
+    add("--years", nargs="+", type=_year, metavar="DATE", help="the year or day of each label column")
+    add("--proportions", action="store_true", help="points do not match between dates: report no transitions")
+    add("--dominance", type=float, metavar="PERCENT", help="also give each plot one class, by this threshold")
+    add("--hierarchy", metavar="CLASS", help="the order in which classes are tried for dominance", **several)
+    add("--image-dates", nargs="+", metavar="COLUMN", help="when each image was taken; interpolates to --years")
+    add("--against", nargs="+", type=Path, metavar="FILE", help="the same plots read on other imagery; gives the bias")
+    add("--variance-shares", action="store_true", help="also report each stratum's share of each variance")
+    add("--bundle", type=Path, metavar="ZIP", help="also write an audit bundle")
+    add("--anonymous", action="store_true", help="leave names and plot ids out of the bundle")
+
+
+def _year(text: str) -> float:
+    from sbae_web.files.dates import decimal_year
+
+    if math.isnan(year := decimal_year(text)):
+        raise argparse.ArgumentTypeError("write a year, such as 2020, or a day, such as 2020-06-30")
+    return year
+
+
 def _condition(text: str) -> tuple[str, str]:
     column, sign, value = text.partition("=")
     if not (sign and column):
-        raise argparse.ArgumentTypeError("write it as COLUMN=VALUE")
+        raise argparse.ArgumentTypeError("write it as NAME=VALUE")
     return column, value
 
 

@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 from estimation import DesignKind, Strata
-from qaqc import Rule, estimate_areas, measure_agreement
+from qaqc import Options, Rule, estimate_areas, measure_agreement
 from qaqc.readings import Readings
 from qaqc.team import Pairs, deviations, hasty, leans
 from tests.helpers import labels_from, row_of
@@ -58,7 +58,7 @@ def test_readings_that_were_called_for_count_in_a_rule_but_not_as_duplicates():
 
 def test_each_rule_is_reported_as_if_it_had_been_chosen():
     labels = labels_from(*READINGS)
-    by_rule = estimate_areas(labels, design=DesignKind.SRS, area=6, compare_rules=True).by_rule
+    by_rule = estimate_areas(labels, design=DesignKind.SRS, area=6, options=Options(compare_rules=True)).by_rule
     forest = {rule: row_of(rows, "area", class_="F")["estimate"] for rule, rows in by_rule.items()}
     assert forest == pytest.approx({"first": 3.5, "proportion": 3, "majority": 3, "expert": 3, "consensus": 3})
 
