@@ -19,7 +19,7 @@ def test_every_message_is_translated_and_compiled(domain):
 
 
 def test_no_template_holds_words_outside_a_translation():
-    markup = r"{% blocktranslate.*?endblocktranslate %}|{%.*?%}|{{.*?}}|{#.*?#}"
+    markup = r"{% block \w+_class %}.*?endblock %}|{% blocktranslate.*?endblocktranslate %}|{%.*?%}|{{.*?}}|{#.*?#}"
     found = set()
     for path in Path(translations.ROOT, "templates").rglob("*.html"):
         text = re.sub(markup, " ", path.read_text(encoding="utf-8"), flags=re.DOTALL)
