@@ -20,8 +20,8 @@ export class Editor {
     this.classes = new Map(project.questions.map((question) => [question, signed(question)]));
     this.board = new Board(project, {
       pick: (date, points, how) => this.offer && this.pick(date, points, how),
-      pictureChanged: () => on.edited(),
-      settled: () => on.drawn(),
+      pictureChanged: () => this.offer && on.edited(),
+      settled: () => this.offer && on.drawn(),
     });
     this.panel = new Panel(project, {
       legend: (legend) => this.offer && this.turnTo(legend),
