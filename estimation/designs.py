@@ -70,7 +70,8 @@ class Design:
             if self.kind != DesignKind.STRATIFIED:
                 raise InputError(
                     Notice(
-                        "Only a stratified sample takes a second map. For one with equal chances, give that map as the strata."
+                        "Only a stratified sample takes a second map. For one with equal chances, give that map as "
+                        "the strata."
                     )
                 )
             self._check_strata(self.post_strata)

@@ -94,8 +94,10 @@ def omission_warnings(
     ]
     return [
         Notice(
-            "%(subject)s: a few plots in the large stratum “%(stratum)s” (%(plots)s of %(total)s) carry %(estimate)s of "
-            "the estimate and %(variance)s of its variance. Check their labels. Another %(total)s plots there would cut "
+            "%(subject)s: a few plots in the large stratum “%(stratum)s” (%(plots)s of %(total)s) carry %(estimate)s "
+            "of "
+            "the estimate and %(variance)s of its variance. Check their labels. Another %(total)s plots there would "
+            "cut "
             "the standard error by about %(gain)s.",
             subject=title(part.key),
             stratum=design.strata.names[part.stratum],

@@ -50,7 +50,7 @@ def interpolated(plots: Trajectories, taken: Floats, targets: Sequence[float]) -
     count of those is returned too. Only areas and net change can be estimated from the result.
     """
     shares, plot = class_shares(plots), np.arange(len(taken))
-    known = (np.diff(taken, axis=1) > 0).all(axis=1)
+    known = np.diff(taken, axis=1).min(axis=1) > 0
     taken = np.where(known[:, None], taken, targets)
     moved = np.empty_like(shares)
     for date, target in enumerate(targets):

@@ -61,6 +61,8 @@ class StratumSummary:
     area: float
     plots: int
     used: int
+    # Those with no interpretation at all.
+    unread: int
 
 
 @dataclass(frozen=True)

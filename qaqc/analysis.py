@@ -90,12 +90,7 @@ def estimate_areas(
     used, plots = whole.keeping(resolved.responded), resolved.plots.keeping(resolved.responded)
     plot_domains = None if domains is None else np.asarray(domains, dtype=object)[resolved.responded].tolist()
     leans = interpreter_term.InterpreterTerm(readings, resolved, used, confidence)
-    summaries = [
-        StratumSummary(name, float(weight * whole.area), int(drawn), int(count))
-        for name, weight, drawn, count in zip(
-            whole.strata.names, whole.strata.weights, whole.strata.counts, used.strata.counts, strict=True
-        )
-    ]
+    summaries = _summaries(labels, whole, used)
     warnings += cautions.non_response_warnings(summaries) + cautions.label_warnings(readings, resolved, rule)
     if empty := set(domains or ()) - set(plot_domains or ()):
         warnings.append(
@@ -104,7 +99,8 @@ def estimate_areas(
     if options.proportions_only:
         warnings.append(
             Notice(
-                "These are plot proportions. They give net change only: gains and losses within a plot cancel, and no transition is known."
+                "These are plot proportions. They give net change only: gains and losses within a plot cancel, and no "
+                "transition is known."
             )
         )
 
@@ -160,6 +156,13 @@ def whole_design(
         return Design(kind, Strata.single(len(labels.plots)), area, post_strata), warnings
     merged = strata.merged(merges)
     return Design(kind, merged, area, post_strata), warnings + cautions.merging_warnings(strata, merges, kind)
+
+
+def _summaries(labels: Labels, whole: Design, used: Design) -> list[StratumSummary]:
+    strata = whole.strata
+    unread = strata.keeping(np.bincount(labels.interpretations.plot, minlength=len(labels.plots)) == 0)
+    columns = (strata.weights * whole.area, strata.counts, used.strata.counts, unread.counts)
+    return [StratumSummary(*row) for row in zip(strata.names, *(column.tolist() for column in columns), strict=True)]
 
 
 def _refuse_conflicts(labels: Labels, options: Options, image_years: Floats | None) -> None:

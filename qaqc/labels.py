@@ -74,6 +74,11 @@ class Labels:
             weight=None if self.weight is None else self.weight[rows],
         )
 
+    def duplicated(self) -> "Labels":
+        """Only the rows of plots that have several interpretations."""
+        plot = self.interpretations.plot
+        return self.keeping(np.flatnonzero((np.bincount(plot, minlength=1)[plot] > 1)[self.interpretation]))
+
     def usable(self, dates: list[int] | None = None) -> Flags:
         """Rows with a usable label at each of the dates (default: all), in an interpretation without a flag."""
         usable = ~self.interpretations.flagged[self.interpretation]

@@ -8,6 +8,7 @@ from sbae_web.home import views as home
 from sbae_web.labelling import api as labelling_api
 from sbae_web.projects import api as projects_api
 from sbae_web.projects.views import create_project
+from sbae_web.reports import api as reports_api
 
 api = [
     path("token/", obtain_auth_token, name="token"),
@@ -16,6 +17,9 @@ api = [
     path("projects/", projects_api.ProjectList.as_view(), name="projects"),
     path("projects/<int:id>/", projects_api.ProjectDetail.as_view(), name="project"),
     path("projects/<int:id>/next/", labelling_api.NextAssignment.as_view(), name="next"),
+    path("projects/<int:id>/estimates/", reports_api.RunList.as_view(), name="estimates"),
+    path("projects/<int:id>/estimates/<int:number>/", reports_api.RunDetail.as_view(), name="estimate"),
+    path("projects/<int:id>/estimates/<int:number>/<str:file>", reports_api.RunFile.as_view(), name="estimate-file"),
     path("assignments/<uuid:uuid>/", labelling_api.AssignmentDetail.as_view(), name="assignment"),
     path("assignments/<uuid:uuid>/skip/", labelling_api.SkipAssignment.as_view(), name="skip"),
     path("interpretations/<uuid:uuid>/", labelling_api.InterpretationDetail.as_view(), name="interpretation"),

@@ -1,6 +1,6 @@
 """Everything that an estimate is computed from. The site, `sbae estimate` and `sbae verify` all compute through it."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any, Self
 
 from estimation import Activity, DesignKind, Dominance, Result, Strata
@@ -27,7 +27,7 @@ class Settings:
         options = dict(stored["options"])
         options["activities"] = [Activity(**activity) for activity in options["activities"]]
         options["dominance"] = options["dominance"] and Dominance(**options["dominance"])
-        return cls(**stored | {"options": Options(**options)})
+        return replace(cls(**stored), options=Options(**options))
 
 
 @dataclass(frozen=True)

@@ -19,7 +19,7 @@ ROLES = [role.name.lower() for role in Role]
 
 def named(codes: Ints, names: Sequence[str]) -> pd.Categorical:
     """Code -1 is left blank."""
-    return pd.Categorical.from_codes(codes, categories=pd.Index([escape_formula(name) for name in names], dtype=object))  # type: ignore[arg-type]
+    return pd.Categorical.from_codes(codes, categories=pd.Index([escape_formula(name) for name in names], dtype=object))
 
 
 def coded(cells: pd.Series, names: Sequence[str], *, may_be_blank: bool = False) -> Ints:

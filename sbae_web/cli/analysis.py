@@ -47,9 +47,8 @@ def agreement(options: Namespace) -> None:
 
 
 def verify(options: Namespace) -> None:
-    print(
-        f"{options.bundle}: the checksums match, and all {verify_bundle(options.bundle)} rows recompute from the labels."
-    )
+    count = verify_bundle(options.bundle)
+    print(f"{options.bundle}: the checksums match, and all {count} rows recompute from the labels.")
 
 
 def _study(inputs: Inputs, options: Namespace) -> Study:

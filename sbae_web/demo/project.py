@@ -13,6 +13,7 @@ from sbae_web.accounts.models import User
 from sbae_web.demo.campaign import Campaign
 from sbae_web.demo.imagery import add_imagery
 from sbae_web.demo.landscape import CRS, MARGIN, PIXEL_METRES, REGION, STRATA, TO_METRES, Landscape, make_landscape
+from sbae_web.demo.reporting import CHANGE_MAP, DOMAINS, define_reporting
 from sbae_web.demo.survey import describe_survey
 from sbae_web.exchange.plot_import import store_plots
 from sbae_web.home_folder import stored_secret
@@ -20,7 +21,7 @@ from sbae_web.labelling.lookahead import prepare_imagery_ahead
 from sbae_web.projects.models import Plot, Project, Role
 from sbae_web.projects.services import create_project, set_roles
 from sbae_web.projects.survey import cannot_tell, ipcc_classes, parse_dates
-from sbae_web.reports.services import start_estimate
+from sbae_web.reports.services import Wishes, start_estimate
 
 SEED = 2024
 DATES = ("2018", "2024")
@@ -74,7 +75,10 @@ def _create(users: dict[str, User]) -> None:
     campaign = Campaign(project, landscape, random)
     campaign.work_through_queue(users["supervisor"])
     campaign.add_gold()
-    start_estimate(project=project, user=users["analyst"], design=project.design, dates=list(project.dates.all()))
+    define_reporting(project)
+    start_estimate(
+        project=project, user=users["analyst"], wishes=Wishes(design=project.design, map=CHANGE_MAP, domain=DOMAINS)
+    )
     prepare_imagery_ahead(project=project, user=users["supervisor"])
 
 

@@ -74,7 +74,7 @@ def class_hectares(path: Path, name: str) -> dict[str, float]:
                     )
                     hectares.update(
                         {int(value): count * pixel for value, count in zip(counts.index, counts, strict=True)}
-                    )  # type: ignore[misc]
+                    )
     if not hectares or not np.isfinite(list(hectares.values())).all():
         raise InputError(Notice("%(file)s holds no pixel with a class and a place on the Earth.", file=name))
     return {str(value): float(hectares[value]) for value in sorted(hectares)}

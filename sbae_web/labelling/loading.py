@@ -1,29 +1,81 @@
-"""Reads a project's standing interpretations into label arrays."""
+"""Reads a project's standing interpretations into label arrays, and reads the same ones again later."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
-from estimation.arrays import Floats, Ints
+from estimation.arrays import Floats, Ints, combine, first_positions
 from qaqc import UNUSABLE, Interpretations, Labels
-from sbae_web.labelling.models import Assignment
+from sbae_web.common.batches import columns_of
+from sbae_web.labelling.models import Assignment, Interpretation, Labeller
 from sbae_web.labelling.packing import numbered, parse_blocks
 from sbae_web.projects.layout import MAX_POINTS
 from sbae_web.projects.models import Project, Question, SurveyDate
 from sbae_web.projects.sample import Sample
 
-FIELDS = ("author", "role", "flagged", "batch", "is_merged", "blocks", "point_ids", "labels")
+FIELDS = ("author", "role", "flagged", "blocks", "point_ids", "labels")
+Columns = Mapping[str, NDArray[Any]]
+
+
+@dataclass(frozen=True)
+class Recipe:
+    """What it takes to build the same label arrays again, since interpretations never change.
+
+    `revisions`, `plot` and `chance` have an entry for each interpretation: its id, and its position in `plots`.
+    """
+
+    project_id: int
+    legend: str
+    date_keys: Sequence[str]
+    dates: Sequence[str]
+    numbers: Sequence[int]
+    classes: Sequence[str]
+    plots: Sequence[str]
+    revisions: Ints
+    plot: Ints
+    chance: Floats
+
+    def labels(self) -> Labels:
+        stored = Interpretation.objects.filter(
+            author__project=self.project_id, pk__lte=int(self.revisions.max(initial=0))
+        )
+        found = columns_of(stored, ("pk", *FIELDS))
+        rows = pd.Index(found["pk"].astype(np.int64)).get_indexer(pd.Index(self.revisions))
+        if (rows < 0).any():
+            raise LookupError("Interpretations that an estimate used are missing from the database.")
+        return self.labels_from({name: column[rows] for name, column in found.items()})
+
+    def labels_from(self, found: Columns) -> Labels:
+        author, author_ids = pd.factorize(found["author"].astype(np.int64))
+        names = dict(Labeller.objects.filter(project=self.project_id).values_list("pk", "name"))
+        position_of_number = np.full(256, UNUSABLE, dtype=np.int16)
+        position_of_number[list(self.numbers)] = np.arange(len(self.numbers))
+        counts, within, numbers = _unpack(found, [(self.legend, key) for key in self.date_keys])
+        return Labels(
+            dates=tuple(self.dates),
+            classes=tuple(self.classes),
+            plots=tuple(self.plots),
+            interpreters=tuple(names[pk] for pk in author_ids.tolist()),
+            interpretations=Interpretations(
+                self.plot, author, found["role"].astype(np.int8), found["flagged"].astype(bool), self.chance
+            ),
+            interpretation=np.repeat(np.arange(len(counts), dtype=np.int32), counts),
+            point=_places(found["point_ids"].tolist(), counts, within),
+            codes=position_of_number[numbers].T,
+        )
 
 
 @dataclass(frozen=True)
 class LoadedLabels:
-    """`revisions` holds the database id of each interpretation in `labels`, and `details` any further fields."""
+    """`details` has any further fields that were asked for, one row for each interpretation."""
 
     labels: Labels
     sample: Sample
-    revisions: Ints
+    recipe: Recipe
     details: pd.DataFrame
 
 
@@ -31,69 +83,66 @@ def load_labels(
     project: Project, legend: Question, dates: Sequence[SurveyDate], details: Sequence[str] = ()
 ) -> LoadedLabels:
     """Classes go by their codes, dates by their labels."""
-    standing = project.assignments.filter(purpose__in=[*Assignment.VOTING, Assignment.Purpose.RULING]).exclude(
-        current=None
+    standing = project.assignments.filter(
+        purpose__in=[*Assignment.VOTING, Assignment.Purpose.RULING], current__isnull=False
     )
-    rows = standing.values_list(
-        "plot", "slot", "purpose", "chance", "current", *(f"current__{name}" for name in (*FIELDS, *details))
-    )
-    found = pd.DataFrame(
-        list(rows), columns=["plot", "slot", "purpose", "chance", "revision", *FIELDS, *details], dtype=object
-    )
-    found = found.iloc[np.lexsort([found[name].to_numpy(np.int64) for name in ("slot", "plot")])]
-    # Even a ruling that says "cannot be labelled" supersedes those before it.
-    found = found[(found["role"] == 0) | ~found.duplicated(["plot", "role"], keep="last")]
+    fields = [f"current__{name}" for name in (*FIELDS, "batch", "is_merged", *details)]
+    found = columns_of(standing, ["plot", "slot", "purpose", "chance", "current", *fields], convert=bool(details))
+    found = {name.removeprefix("current__"): column for name, column in found.items()}
     # Read after the labels, so that an import in between cannot leave a label without its plot or class.
     sample, classes = Sample.of(project), [entry for entry in legend.classes.all() if not entry.missing]
-    plot = pd.Index(sample.ids).get_indexer(pd.Index(found["plot"], dtype=np.int64))
-    found, plot = found[plot >= 0], plot[plot >= 0]
-
-    author, author_ids = pd.factorize(found["author"])
-    names = dict(project.labellers.values_list("pk", "name"))
-    position_of_number = np.full(256, UNUSABLE, dtype=np.int16)
-    position_of_number[[entry.number for entry in classes]] = np.arange(len(classes))
-    counts, within, numbers = _unpack(found, [(legend.key, date.key) for date in dates])
-    labels = Labels(
-        dates=tuple(date.label for date in dates),
-        classes=tuple(entry.code for entry in classes),
+    plot = pd.Index(sample.ids).get_indexer(pd.Index(found["plot"].astype(np.int64)))
+    order = np.lexsort([found["slot"].astype(np.int64), plot])
+    rows = _without_superseded(order[plot[order] >= 0], plot, found["role"].astype(np.int8))
+    found = {name: column[rows] for name, column in found.items()}
+    recipe = Recipe(
+        project_id=project.pk,
+        legend=legend.key,
+        date_keys=[date.key for date in dates],
+        dates=[date.label for date in dates],
+        numbers=[entry.number for entry in classes],
+        classes=[entry.code for entry in classes],
         plots=sample.keys,
-        interpreters=tuple(names[pk] for pk in author_ids),
-        interpretations=Interpretations(
-            plot.astype(np.int32),
-            author,
-            found["role"].to_numpy(np.int8),
-            found["flagged"].to_numpy(bool),
-            _chances(found),
-        ),
-        interpretation=np.repeat(np.arange(len(found), dtype=np.int32), counts),
-        point=_places(found["point_ids"].tolist(), counts, within),
-        codes=position_of_number[numbers],
+        revisions=found["current"].astype(np.int64),
+        plot=plot[rows].astype(np.int32),
+        chance=_chances(found),
     )
-    return LoadedLabels(labels, sample, found["revision"].to_numpy(np.int64), found[list(details)])
+    return LoadedLabels(
+        recipe.labels_from(found), sample, recipe, pd.DataFrame({name: found[name] for name in details}, dtype=object)
+    )
 
 
-def _chances(found: pd.DataFrame) -> Floats:
+def _without_superseded(rows: Ints, plot: Ints, role: Ints) -> Ints:
+    """Even a ruling that says "cannot be labelled" supersedes those before it."""
+    kept = role[rows] == 0
+    rulings = np.flatnonzero(~kept)[::-1]
+    kept[rulings[first_positions(combine(plot[rows][rulings], role[rows][rulings]))]] = True
+    return rows[kept]
+
+
+def _chances(found: Columns) -> Floats:
     """An imported reading may sit in a planned slot, but nobody recorded its real chance."""
-    is_imported = found["batch"].notna().to_numpy() | found["is_merged"].to_numpy(bool)
-    chances = np.where(is_imported, np.nan, found["chance"].to_numpy(float))
-    return np.where(found["purpose"].isin(Assignment.RANDOM), chances, 0)
+    is_imported = found["batch"].astype(bool) | found["is_merged"].astype(bool)
+    is_random = pd.Series(found["purpose"], dtype=object).isin([purpose.value for purpose in Assignment.RANDOM])
+    return np.where(is_random, np.where(is_imported, np.nan, found["chance"].astype(float)), 0)
 
 
-def _unpack(found: pd.DataFrame, wanted: list[tuple[str, str]]) -> tuple[Ints, Ints, Ints]:
-    """Each interpretation's count of points; then for every point, its position there and its class numbers."""
+def _unpack(found: Columns, wanted: list[tuple[str, str]]) -> tuple[Ints, Ints, Ints]:
+    """Each interpretation's count of points; each point's position there; and by date, each point's class number."""
     layout, layout_texts = pd.factorize(found["blocks"])
     layouts = [parse_blocks(text) for text in layout_texts]
-    sizes = np.fromiter(map(len, found["labels"]), dtype=np.int64, count=len(found))
+    sizes = np.fromiter(map(len, found["labels"]), dtype=np.int64, count=len(layout))
     counts = sizes // np.array([len(blocks) for blocks in layouts], dtype=np.int64)[layout]
-    within = np.arange(counts.sum()) - np.repeat(np.cumsum(counts) - counts, counts)
+    most = int(counts.max(initial=0))
     # A date that an interpretation lacks reads from the zeros at the end.
-    data = np.frombuffer(b"".join([*found["labels"], bytes(int(counts.max(initial=0)))]), dtype=np.uint8)
-    numbers = np.empty((len(within), len(wanted)), dtype=np.uint8)
-    for column, name in enumerate(wanted):
+    data = np.frombuffer(b"".join([*found["labels"], bytes(most)]), dtype=np.uint8)
+    windows = np.lib.stride_tricks.sliding_window_view(data, most)
+    present = np.arange(most) < counts[:, None]
+    numbers = np.empty((len(wanted), counts.sum()), dtype=np.uint8)
+    for date, name in enumerate(wanted):
         block = np.array([blocks.index(name) if name in blocks else -1 for blocks in layouts], dtype=np.int64)[layout]
-        starts = np.where(block < 0, sizes.sum(), np.cumsum(sizes) - sizes + block * counts)
-        numbers[:, column] = data[np.repeat(starts, counts) + within]
-    return counts, within, numbers
+        numbers[date] = windows[np.where(block < 0, sizes.sum(), np.cumsum(sizes) - sizes + block * counts)][present]
+    return counts, np.broadcast_to(np.arange(most, dtype=np.int32), present.shape)[present], numbers
 
 
 def _places(point_ids: list[str], counts: Ints, within: Ints) -> Ints:
@@ -103,8 +152,7 @@ def _places(point_ids: list[str], counts: Ints, within: Ints) -> Ints:
         text: np.array([numbers.setdefault(name, len(numbers)) for name in text.split("\n")])
         for text in dict.fromkeys(filter(None, point_ids))
     }
-    places = within.astype(np.int32)
     if by_text:
         has_ids = np.repeat([bool(text) for text in point_ids], counts)
-        places[has_ids] = np.concatenate([by_text[text] for text in point_ids if text])
-    return places
+        within[has_ids] = np.concatenate([by_text[text] for text in point_ids if text])
+    return within

@@ -7,8 +7,9 @@ from typing import Self
 import numpy as np
 
 from estimation import InputError, Strata
-from estimation.arrays import Ints
+from estimation.arrays import Floats, Ints
 from estimation.notices import Notice, listed
+from sbae_web.common.batches import columns_of
 from sbae_web.projects.models import Plot, Project
 
 
@@ -20,17 +21,22 @@ class Sample:
     keys: tuple[str, ...]
     stratum_names: list[str | None]
     sizes: dict[str, float]
+    # Longitude and latitude, NaN if unknown.
+    places: Floats
 
     @classmethod
     def of(cls, project: Project) -> Self:
-        plots = list(project.plots.filter(in_sample=True).order_by("pk").values_list("pk", "key", "stratum_id"))
+        plots = columns_of(project.plots.filter(in_sample=True), ("pk", "key", "stratum", "lon", "lat"))
+        ids = plots["pk"].astype(np.int64)
+        order = np.argsort(ids)
         strata = list(project.strata.all())
         names = {stratum.pk: stratum.name for stratum in strata}
         return cls(
-            ids=np.array([plot[0] for plot in plots], dtype=np.int64),
-            keys=tuple(plot[1] for plot in plots),
-            stratum_names=[names.get(plot[2]) for plot in plots],
+            ids=ids[order],
+            keys=tuple(plots["key"][order].tolist()),
+            stratum_names=list(map(names.get, plots["stratum"][order].tolist())),
             sizes={stratum.name: stratum.size for stratum in strata if stratum.size is not None},
+            places=np.column_stack([plots[name].astype(float)[order] for name in ("lon", "lat")]),
         )
 
     def strata(self) -> Strata:

@@ -1,37 +1,77 @@
+"""Starts an estimate."""
+
 from collections.abc import Sequence
+from dataclasses import asdict, dataclass
 
 from django.db import transaction
-from django.db.models import Max
+from django.db.models import Max, Sum
 
+from estimation import DesignKind
+from estimation.notices import InputError, Notice, listed
 from sbae_web.accounts.models import User
 from sbae_web.jobs.services import start_job
-from sbae_web.projects.models import Project, SurveyDate
-from sbae_web.projects.survey import legend_by_key
+from sbae_web.projects.models import Project, Role
+from sbae_web.projects.survey import legends_of
+from sbae_web.reports.columns import plot_columns
 from sbae_web.reports.models import EstimateRun
 
 
+@dataclass(frozen=True, kw_only=True)
+class Wishes:
+    """What an analyst asks for. Dates, legend and classes go by key, maps by name; `against` is a project's id."""
+
+    design: str
+    rule: str = "first"
+    confidence: float = 0.95
+    area: float | None = None
+    unit: str = ""
+    legend: str = ""
+    dates: Sequence[str] = ()
+    domain: str = ""
+    map: str = ""
+    post_strata: str = ""
+    merges: Sequence[Sequence[str]] = ()
+    protocol: str = "points"
+    threshold: float = 30
+    hierarchy: Sequence[str] = ()
+    interpolate: bool = False
+    against: int | None = None
+
+
 @transaction.atomic
-def start_estimate(
-    *,
-    project: Project,
-    user: User,
-    design: str,
-    dates: Sequence[SurveyDate],
-    legend: str | None = None,
-    rule: str = "first",
-    confidence: float = 0.95,
-    area: float | None = None,
-    unit: str = "",
-) -> EstimateRun:
+def start_estimate(*, project: Project, user: User, wishes: Wishes) -> EstimateRun:
     project.lock()
+    _check(project, user, wishes)
     return project.runs.create(
         job=start_job(project=project, kind="estimate", user=user),
         number=project.runs.aggregate(last=Max("number", default=0))["last"] + 1,
-        design=design,
-        rule=rule,
-        confidence=confidence,
-        legend_key=legend_by_key(project, legend).key,
-        date_keys=[date.key for date in dates],
-        area=area,
-        unit=unit or project.area_unit,
+        design=wishes.design,
+        rule=wishes.rule,
+        wishes=asdict(wishes),
     )
+
+
+def _check(project: Project, user: User, wishes: Wishes) -> None:
+    """What can be told without reading the labels."""
+    maps = list(project.maps.values_list("name", flat=True))
+    for given, known in (
+        (wishes.dates, list(project.dates.values_list("key", flat=True))),
+        ([wishes.legend], list(legends_of(project).values_list("key", flat=True))),
+        ([wishes.domain], plot_columns(project)),
+        ([wishes.map, wishes.post_strata], maps),
+    ):
+        if unknown := [name for name in given if name and name not in known]:
+            raise InputError(
+                Notice("Unknown keys: %(names)s. Use: %(known)s.", names=listed(unknown), known=listed(known))
+            )
+    if wishes.against and not user.memberships.filter(project=wishes.against, role=Role.ANALYST).exists():
+        raise InputError(Notice("You can compare only with a project in which you are an analyst."))
+    total = project.strata.aggregate(total=Sum("size"))["total"]
+    if (
+        DesignKind(wishes.design).uses_strata
+        and not total
+        and not (wishes.post_strata and wishes.design == DesignKind.POST_STRATIFIED)
+    ):
+        raise InputError(Notice("The project has no stratum areas. A supervisor can upload them under Plots."))
+    if wishes.area is None and (wishes.design == DesignKind.TWO_PHASE or not (total and project.sizes_are_areas)):
+        raise InputError(Notice("Give the area of the region."))

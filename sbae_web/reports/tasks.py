@@ -1,56 +1,49 @@
 """The estimate job."""
 
+from contextlib import suppress
 from dataclasses import asdict
 
 from django.utils import timezone
 
-from estimation import DesignKind
-from estimation.notices import Notice
-from qaqc import Rule, estimate_areas
+from estimation.notices import InputError, Notice
+from estimation.results import Row
+from qaqc import measure_agreement
 from sbae_web import __version__
+from sbae_web.audit.study import Study
 from sbae_web.common.notices import stored
 from sbae_web.jobs.runner import Attempt, handles
-from sbae_web.labelling.loading import load_labels
+from sbae_web.reports.gathering import Gathering
 from sbae_web.reports.models import EstimateRun
-
-UNEQUAL_CHANCES = (DesignKind.STRATIFIED, DesignKind.TWO_PHASE)
+from sbae_web.reports.services import Wishes
 
 
 @handles("estimate")
 def compute_estimate(attempt: Attempt) -> None:
     run = EstimateRun.objects.get(job=attempt.job)
-    project, design = run.project, DesignKind(run.design)
-
     attempt.report(10, Notice("Reading the labels"))
-    legend = project.questions.get(key=run.legend_key)
-    loaded = load_labels(project, legend, list(project.dates.filter(key__in=run.date_keys)))
+    gathered = Gathering(run.project, Wishes(**run.wishes))
+    against = gathered.other.labels if gathered.other else None
+    study = gathered.snapshot.study(gathered.settings, gathered.loaded.labels, against)
 
     attempt.report(60, Notice("Computing areas and intervals"))
-    result = estimate_areas(
-        loaded.labels,
-        design=design,
-        strata=loaded.sample.strata() if design.uses_strata else loaded.sample.strata_if_complete(),
-        area=run.area,
-        rule=Rule(run.rule),
-        confidence=run.confidence,
-        compare_rules=True,
-    )
-    warnings = result.warnings
-    if project.design in UNEQUAL_CHANCES and design != project.design:
-        warnings.insert(
-            0,
-            Notice(
-                "The project's plots were drawn stratum by stratum, but this estimate uses another design. "
-                "Its areas or intervals may be wrong."
-            ),
-        )
+    result = study.compute()
+    run.agreement, run.facts = _agreement(study), gathered.facts()
 
     attempt.report(90, Notice("Storing the results"))
-    run.finished, run.version, run.revisions = timezone.now(), __version__, loaded.revisions
-    run.legend, run.dates = legend.text, list(loaded.labels.dates)
-    run.classes = list(legend.classes.filter(code__in=loaded.labels.classes).values("code", "name", "colour"))
-    run.strata = [asdict(stratum) for stratum in result.strata]
-    run.by_rule = result.by_rule
-    run.rows, run.warnings = result.rows, [stored(warning) for warning in warnings]
+    run.finished, run.version = timezone.now(), __version__
+    run.is_provisional = bool(run.facts["readings_left"] or run.facts["unread"])
+    run.settings, run.inputs = asdict(study.settings), gathered.snapshot.pack()
+    run.rows, run.by_rule, run.strata = result.rows, result.by_rule, [asdict(stratum) for stratum in result.strata]
+    run.warnings = [stored(warning) for warning in gathered.warnings + result.warnings]
     with attempt.finishing():
         run.save()
+
+
+def _agreement(study: Study) -> list[Row]:
+    """The summaries, without the matrices."""
+    entries = study.labels.interpretations
+    if len(entries.plot) > len(set(entries.plot.tolist())):
+        with suppress(InputError):
+            rows = measure_agreement(study.labels.duplicated(), study.strata(), study.settings.confidence).rows
+            return [row for row in rows if row["first"] is None and row["class"] is None]
+    return []

@@ -1,117 +1,81 @@
-"""A run as an Excel workbook. Numbers are numbers, and text is never a formula or a link."""
+"""A report as an Excel workbook. Numbers are numbers, and text is never a formula or a link."""
 
 import io
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterator, Sequence
+from typing import Any
 
 import xlsxwriter
 from django.utils.translation import gettext as _
 
-from qaqc import interpreter_term
-from sbae_web.common.notices import localised
-from sbae_web.reports.models import EstimateRun
-from sbae_web.reports.tables import Cell, RunTables
+from sbae_web.reports.document import Column, Section, Table, Text
+from sbae_web.reports.reading import RunReader
 
-Line = Sequence[object]
-
-
-class Heading(list[object]):
-    """A line that is shown in bold."""
+# A value, and the name of its format.
+Line = list[tuple[Any, str]]
 
 
-def run_workbook(run: EstimateRun) -> bytes:
-    tables = RunTables(run)
-    rows = tables.named_rows()
-    sheets: dict[str, Iterable[Line]] = {
-        _("About"): _about(run, tables),
-        _("Areas"): _areas(tables),
-        _("Transitions"): _transitions(tables),
-        _("Net change"): _net_change(tables),
-        _("Resolution rules"): _rules(tables),
-        _("All rows"): [Heading(rows[0]), *(list(row.values()) for row in rows)],
-    }
+def report_workbook(reader: RunReader, heading: Sequence[str], sections: Sequence[Section]) -> bytes:
+    sheets: dict[str, list[Line]] = {sections[0].sheet: [*([(line, "title")] for line in heading), []]}
+    for section in sections:
+        sheets.setdefault(section.sheet, []).extend(_lines(section))
+    rows = reader.named_rows()
+    sheets[_("All rows")] = [
+        [(name, "head") for name in rows[0]],
+        *([(cell, "") for cell in row.values()] for row in rows),
+    ]
+
     content = io.BytesIO()
-    options = {"in_memory": True, "strings_to_formulas": False, "strings_to_urls": False}
-    with xlsxwriter.Workbook(content, options) as book:
-        bold = book.add_format({"bold": True, "bg_color": "#e6efe8"})
-        decimal = book.add_format({"num_format": "#,##0." + "0" * max(2, tables.decimals)})
+    with xlsxwriter.Workbook(content, {"in_memory": True}) as book:
+        styles = {
+            "title": {"bold": True},
+            "head": {"bold": True, "bg_color": "#e6efe8", "text_wrap": True, "valign": "top"},
+            "count": {"num_format": "#,##0"},
+            "coefficient": {"num_format": "0.000"},
+            **{kind: {"num_format": "0.00%"} for kind in ("share", "fine_share")},
+            **{kind: {"num_format": "#,##0." + "0" * max(2, reader.decimals)} for kind in ("area", "change")},
+        }
+        formats = {name: book.add_format(style) for name, style in styles.items()}
         for title, lines in sheets.items():
             sheet = book.add_worksheet(title[:31])
-            sheet.set_column(0, 30, 20)
+            sheet.set_column(0, 0, 32)
+            sheet.set_column(1, 40, 16)
             for row, line in enumerate(lines):
-                for column, value in enumerate(line):
-                    style = bold if isinstance(line, Heading) else decimal if isinstance(value, float) else None
-                    if isinstance(value, str):
-                        sheet.write_string(row, column, value, style)
-                    elif value is not None:
-                        sheet.write_number(row, column, value, style)
+                for column, (value, style) in enumerate(line):
+                    if value is not None:
+                        (sheet.write_string if isinstance(value, str) else sheet.write_number)(
+                            row, column, value, formats.get(style)
+                        )
     return content.getvalue()
 
 
-def _about(run: EstimateRun, tables: RunTables) -> Iterable[Line]:
-    yield Heading([run.project.name])
-    if tables.truth:
-        yield [_("Everything in this project is simulated: the landscape, the imagery and the interpreters.")]
-    yield [_("Estimate"), run.number]
-    yield [_("Computed"), run.finished and run.finished.isoformat(timespec="seconds")]
-    yield [_("Legend"), run.legend]
-    yield [_("Design"), str(run.get_design_display())]
-    yield [_("Resolution rule"), str(run.get_rule_display())]
-    yield [_("Confidence level"), run.confidence]
-    yield [_("Total area"), tables.total_area, run.unit]
-    yield [_("Software"), f"sbae {run.version}"]
+def _lines(section: Section) -> Iterator[Line]:
+    yield [(section.title, "title")]
+    for part in section.parts:
+        if isinstance(part, Text):
+            yield [(part.text, "title" if part.style == "heading" else "")]
+        elif isinstance(part, Table):
+            yield from _table(part, "estimate")
+            if any(column.kind == "margin" for column in part.columns):
+                yield [("±", "title")]
+                yield from _table(part, "margin")
     yield []
-    yield Heading([_("Stratum"), _("Area"), _("Plots"), _("Plots used")])
-    yield from (
-        [entry["name"] or _("Whole region"), entry["area"], entry["plots"], entry["used"]] for entry in run.strata
-    )
-    if run.warnings:
-        yield []
-        yield Heading([_("Warnings")])
-        yield from ([localised(warning)] for warning in run.warnings)
 
 
-def _heading(tables: RunTables, *keys: str) -> Heading:
-    figures = [f"{_('Area')} ({tables.run.unit})", _("Standard error"), _("Lower limit"), _("Upper limit")]
-    with_error = _("With interpreter error")
-    figures += [*(f"{with_error}: {name}" for name in figures[1:]), _("Interpreters' share of the variance")]
-    return Heading([*keys, *figures, *([_("True value")] if tables.truth else [])])
+def _table(table: Table, figure: str) -> Iterator[Line]:
+    """A range takes two columns. A matrix shows one `figure` of its cells."""
 
+    def titles(column: Column) -> list[str]:
+        return (
+            [f"{column.title}: {end}" for end in (_("Lower limit"), _("Upper limit"))]
+            if column.kind == "range"
+            else [column.title]
+        )
 
-def _line(cell: Cell, *dates: str) -> Line:
-    names = [entry["name"] for entry in cell["subject"]]
-    return [
-        *dates,
-        *names,
-        *(cell[key] for key in ("estimate", "se", "ci_low", "ci_high", *interpreter_term.COLUMNS, "truth")),
-    ]
+    def cells(column: Column, value: Any, text: str) -> Line:
+        if column.kind in ("range", "margin"):
+            return [(number, "area") for number in (value[:2] if column.kind == "range" else [getattr(value, figure)])]
+        return [(value, column.kind) if column.is_numeric else (text, "")]
 
-
-def _areas(tables: RunTables) -> Iterable[Line]:
-    yield _heading(tables, _("Date"), _("Class"))
-    yield from (_line(cell, table.date) for table in tables.areas() for cell in table.lines)
-
-
-def _transitions(tables: RunTables) -> Iterable[Line]:
-    for period in tables.periods():
-        for figure, title in (("estimate", _("Area")), ("se", _("Standard error"))):
-            yield Heading([f"{title} ({tables.run.unit})"])
-            yield Heading([f"{period.start} ↓  {period.end} →", *(entry["name"] for entry in tables.run.classes)])
-            yield from ([entry["name"], *(cell[figure] for cell in cells)] for entry, cells in period.matrix)
-            yield []
-        yield _heading(tables, period.start, period.end)
-        yield from (_line(cell) for _entry, cells in period.matrix for cell in cells)
-        yield []
-
-
-def _net_change(tables: RunTables) -> Iterable[Line]:
-    yield _heading(tables, _("From"), _("To"), _("Class"))
-    yield from (_line(cell, period.start, period.end) for period in tables.periods() for cell in period.net)
-
-
-def _rules(tables: RunTables) -> Iterable[Line]:
-    if not (rules := tables.rules()):
-        yield [_("No plot was labelled more than once, so all rules give the same results.")]
-        return
-    yield Heading([f"{_('Area')} ({tables.run.unit})", *(str(name) for name, _chosen in rules["names"])])
-    for line in rules["lines"]:
-        yield [" → ".join(entry["name"] for entry in line["subject"]), *(row["estimate"] for row in line["rules"])]
+    yield [(title, "head") for column in table.columns for title in titles(column)]
+    yield from ([cell for shown in row for cell in cells(*shown)] for row in table.shown())
+    yield []

@@ -22,12 +22,6 @@ CHANGE, WHOLE = "change", "all"
 RESOLUTION_LIMITS = (1, 5, 15)
 
 
-def duplicates_only(labels: Labels) -> Labels:
-    entries = labels.interpretations
-    is_duplicated = np.bincount(entries.plot, minlength=1)[entries.plot] > 1
-    return labels.keeping(np.flatnonzero(is_duplicated[labels.interpretation]))
-
-
 def as_change(labels: Labels) -> Labels:
     """Each point as stable or changed."""
     changed = (labels.codes != labels.codes[:, :1]).any(axis=1)
@@ -41,7 +35,7 @@ def as_change(labels: Labels) -> Labels:
 
 def agreement_rows(loaded: LoadedLabels) -> dict[str, Any]:
     """Rows for each date, for change and for whole trajectories, without the empty cells."""
-    labels, strata = duplicates_only(loaded.labels), loaded.sample.strata_if_complete()
+    labels, strata = loaded.labels.duplicated(), loaded.sample.strata_if_complete()
     rows: list[dict[str, Any]] = []
     warnings: list[Notice] = []
     try:
@@ -61,7 +55,7 @@ def cell_key(scope: str, first: str, second: str) -> str:
 
 
 def plots_by_cell(loaded: LoadedLabels) -> dict[str, list[int]]:
-    labels = duplicates_only(loaded.labels)
+    labels = loaded.labels.duplicated()
     scopes = {date: (labels, [position]) for position, date in enumerate(labels.dates)}
     scopes |= {WHOLE: (labels, list(range(len(labels.dates)))), CHANGE: (as_change(labels), [0])}
     plots = defaultdict(list)

@@ -74,7 +74,7 @@ def stranded_plots(project: Project) -> set[int]:
     return set(waiting.filter(barred__gte=max(team, 1)).values_list("plot", flat=True))
 
 
-def plot_map(project: Project, readings: Readings, sample: Sample, disputes: list[Dispute]) -> bytes:
+def plot_map(readings: Readings, sample: Sample, disputes: list[Dispute]) -> bytes:
     """Four little-endian 32-bit integers a plot: its id, its status, and longitude and latitude in millionths."""
     entries = readings.labels.interpretations
     status = np.full(len(sample.ids), Status.WAITING)
@@ -85,8 +85,6 @@ def plot_map(project: Project, readings: Readings, sample: Sample, disputes: lis
                 Status.DISPUTED if dispute.differing else Status.FLAGGED
             )
     status[entries.plot[entries.role != qaqc.Role.INTERPRETER]] = Status.RULED
-    located = project.plots.filter(in_sample=True, lon__isnull=False).values_list("pk", "lon", "lat")
-    places = np.array(list(located), dtype=float).reshape(-1, 3)
-    places = places[np.isin(places[:, 0], sample.ids)]
-    columns = [places[:, 0], status[np.searchsorted(sample.ids, places[:, 0])], places[:, 1] * 1e6, places[:, 2] * 1e6]
+    located = ~np.isnan(sample.places[:, 0])
+    columns = [sample.ids[located], status[located], *(sample.places[located].T * 1e6)]
     return np.column_stack(columns).round().astype("<i4").tobytes()

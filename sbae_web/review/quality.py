@@ -76,4 +76,4 @@ def fill_in(report: QualityReport, tell: Callable[[int, Notice], None]) -> None:
     }
     tell(80, Notice("Counting progress"))
     report.figures = figures | {"progress": progress_figures.progress_figures(project)}
-    report.plot_map = progress_figures.plot_map(project, readings, loaded.sample, disputes)
+    report.plot_map = progress_figures.plot_map(readings, loaded.sample, disputes)

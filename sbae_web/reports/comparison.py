@@ -1,0 +1,83 @@
+"""Two runs side by side."""
+
+from collections.abc import Iterator
+
+from django.utils.translation import gettext as _
+
+from sbae_web.common.templatetags.sbae import number
+from sbae_web.reports.document import Column, Part, Section, Text
+from sbae_web.reports.downloads import heading_of
+from sbae_web.reports.reading import RunReader, relative
+
+
+def compared(first: RunReader, second: RunReader) -> list[Section]:
+    names = [heading_of(reader)[1] for reader in (first, second)]
+    ours, theirs = _settings(first), _settings(second)
+    differing = [[name, value, theirs[name]] for name, value in ours.items() if value != theirs[name]]
+    settings: Part = (
+        first.table([Column(""), *map(Column, names)], differing)
+        if differing
+        else Text(_("The settings and the number of plots are the same."))
+    )
+    return [
+        Section(_("What differs"), "", [settings]),
+        Section(_("Main results"), "", list(_results(first, second, names))),
+    ]
+
+
+def _settings(reader: RunReader) -> dict[str, str]:
+    run, facts, options = reader.run, reader.facts, reader.settings.options
+    settings = {
+        _("Legend"): facts["legend"],
+        _("Dates"): ", ".join(reader.dates),
+        _("Design"): run.get_design_display(),
+        _("Resolution rule"): run.get_rule_display(),
+        _("Confidence level"): reader.level,
+        _("Total area"): f"{number(reader.area, reader.decimals)} {reader.settings.unit}",
+        _("Strata"): "; ".join(f"{entry['name']} {number(entry['area'], reader.decimals)}" for entry in run.strata),
+        _("Post-stratify by"): run.wishes["post_strata"],
+        _("Activities"): "; ".join(
+            f"{entry.name} ({', '.join(map('>'.join, entry.transitions))})" + "¹" * entry.first_time_only
+            for entry in options.activities
+        ),
+        _("Plots used"): number(sum(entry["used"] for entry in run.strata)),
+        _("Rulings"): number(facts["rulings"]),
+        _("Software"): f"sbae {run.version}",
+    }
+    return {name: str(value) or "–" for name, value in settings.items()}
+
+
+def _results(first: RunReader, second: RunReader, names: list[str]) -> Iterator[Part]:
+    if first.settings.unit != second.settings.unit or first.facts["legend"] != second.facts["legend"]:
+        yield Text(
+            _("These estimates have different units or legends, so their figures cannot be set side by side."),
+            "warning",
+        )
+        return
+    others = (
+        *first.lines("area"),
+        *first.changes(first.whole_period),
+        *first.lines("net_change", **first.whole_period),
+    )
+    lines = [*first.headlines, *(line for line in others if line not in first.headlines)]
+    columns = [Column(first.area_title, "subject"), Column(_("Period"))]
+    for name, reader in zip(names, (first, second), strict=True):
+        columns += [Column(name, "area"), Column(_("%(level)s interval") % {"level": reader.level}, "range")]
+    rows = [
+        [
+            first.subject(line),
+            first.when(line),
+            line["estimate"],
+            first.range(line, "ci"),
+            twin["estimate"],
+            second.range(twin, "ci"),
+            shift := twin["estimate"] - line["estimate"],
+            relative(shift, line),
+        ]
+        for line in lines
+        if (twin := second.twin(line))
+    ]
+    yield first.table([*columns, Column(_("Difference"), "change"), Column(_("As a share"), "share")], rows)
+    yield Text(
+        _("The two estimates share plots, so their intervals say nothing of whether the difference is real."), "help"
+    )

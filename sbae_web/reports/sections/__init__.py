@@ -1,0 +1,13 @@
+"""The parts of a report, in the order in which a reviewer reads them."""
+
+from sbae_web.reports.document import Section
+from sbae_web.reports.reading import RunReader
+from sbae_web.reports.sections import alternatives, areas, basis, headline, maps, methods
+
+
+def sections_of(reader: RunReader) -> list[Section]:
+    return [
+        section
+        for module in (headline, areas, maps, alternatives, basis, methods)
+        for section in module.sections(reader)
+    ]
