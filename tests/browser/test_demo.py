@@ -28,6 +28,11 @@ def test_the_report_says_that_it_is_simulated_and_comes_near_the_truth(visitors,
     go(page, "Estimate 1")
     expect(page.get_by_text("This landscape is simulated")).to_be_visible()
     for name in ("Forest land", "Cropland", "Wetlands"):
-        cells = page.locator(".card").nth(1).get_by_role("row", name=name).locator("td").all_inner_texts()
+        cells = (
+            page.locator(".card", has_text="Class areas, 2024")
+            .get_by_role("row", name=name)
+            .locator("td")
+            .all_inner_texts()
+        )
         estimate, error, truth = (float(cells[at].replace(",", "")) for at in (0, 1, -1))
         assert abs(estimate - truth) < 3 * error

@@ -81,10 +81,10 @@ def test_from_an_empty_site_to_a_downloaded_estimate(visitors, tmp_path, tile_ad
         analyst = visitors.signed_in(address, "ali")
         go(analyst, "Start an estimate")
         walk.estimate(analyst)
-        expect(analyst.get_by_role("row", name="Forest land → Cropland")).to_contain_text("200.00")
+        expect(analyst.get_by_role("row", name="Forest land → Cropland").first).to_contain_text("200.00")
         with walk.download(analyst, "Download CSV").open(encoding="utf-8-sig") as file:
             rows = list(csv.DictReader(file))
         assert float(row_of(rows, "net_change", class_="forest")["estimate"]) == pytest.approx(-800 / 4)
         with walk.download(analyst, "Download Excel workbook").open("rb") as file:
             areas = CalamineWorkbook.from_filelike(file).get_sheet_by_name("Areas").to_python()
-        assert areas[7][:3] == ["2024", "Forest land", pytest.approx(600)]
+        assert [row[1] for row in areas if row[0] == "Forest land"] == pytest.approx([800, 600])

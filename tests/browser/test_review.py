@@ -33,7 +33,7 @@ def cleared_hectares(team, analyst, rule):
     analyst.locator("[name=rule]").select_option(rule)
     press(analyst, "Start estimate")
     runner.run(team.project.runs.first().job_id)
-    return analyst.get_by_role("row", name="Forest land → Cropland").first.locator("td").first
+    return analyst.get_by_role("row", name="Forest land → Cropland").first.locator("td.number").first
 
 
 def finish_labelling(team):

@@ -114,6 +114,11 @@ class Team:
         assert page.redirect_chain, page.context["form"].errors
         return self.project.runs.first()
 
+    def file_of(self, run, name):
+        response = self.get("ali", "estimate-file", run.number, name)
+        assert response.status_code == 200
+        return response.content
+
     def estimate(self, **changes):
         run = self.start_estimate(**changes)
         runner.run(run.job_id)

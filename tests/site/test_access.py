@@ -31,7 +31,10 @@ WHO_MAY = {
     ("match-columns", 999): {"supervisor"},
     **{page: {"supervisor", "expert"} for page in [("agreement",), ("agreement-csv",), ("disputes",), ("plot", 999)]},
     ("estimates",): {"analyst"},
-    **{(page, 999): {"analyst"} for page in ("estimate", "estimate-csv", "estimate-xlsx")},
+    **{(page,): {"analyst"} for page in ("definitions", "new-activity", "api:estimates")},
+    **{(page, 999): {"analyst"} for page in ("estimate", "compare-estimates", "activity", "map", "api:estimate")},
+    **{(page, 999, "rows.csv"): {"analyst"} for page in ("estimate-file", "api:estimate-file")},
+    ("chart", 999, "main"): {"analyst"},
 }
 WHO_MAY_POST = {
     ("api:next",): {"interpreter"},

@@ -7,6 +7,7 @@ from python_calamine import CalamineWorkbook
 
 from sbae_web.labelling.models import Interpretation
 from sbae_web.projects.models import LegendClass
+from sbae_web.reports.snapshots import Snapshot
 from tests.helpers import CASES, assert_holds_case, read_case, row_of
 
 
@@ -52,11 +53,12 @@ def test_the_site_gives_the_reference_agreement(team):
 def test_a_run_records_what_it_saw_and_never_changes(sampled):
     offers = sampled.label_all("ana", "forest", "cropland")
     run = sampled.estimate()
-    page = sampled.get("ali", "estimate-csv", run.number).content
-    assert sorted(run.revisions) == sorted(Interpretation.objects.values_list("pk", flat=True))
+    page = sampled.get("ali", "estimate-file", run.number, "rows.csv").content
+    used = Snapshot.unpack(bytes(run.inputs)).recipe.revisions
+    assert sorted(used) == sorted(Interpretation.objects.values_list("pk", flat=True))
     sampled.save("ana", offers[0], "other")
     LegendClass.objects.filter(code="forest").update(name="Renamed")
-    assert sampled.get("ali", "estimate-csv", run.number).content == page
+    assert sampled.get("ali", "estimate-file", run.number, "rows.csv").content == page
     assert sampled.estimate().rows != run.rows
 
 
@@ -84,23 +86,18 @@ def test_downloads_hold_numbers_as_numbers_and_text_as_text(sampled):
     sampled.project.save()
     sampled.label_all("ana", "forest", "cropland")
     run = sampled.estimate()
-    workbook = sampled.get("ali", "estimate-xlsx", run.number)
+    workbook = sampled.get("ali", "estimate-file", run.number, "workbook.xlsx")
     assert workbook["Content-Disposition"] == 'attachment; filename="evaluation-2024-x-y-estimate-1.xlsx"'
     sheets = CalamineWorkbook.from_filelike(io.BytesIO(workbook.content))
-    assert sheets.get_sheet_by_name("Areas").to_python()[1][:6] == [
-        "2018",
-        '=HYPERLINK("http://x")',
-        1000,
-        0,
-        1000,
-        1000,
-    ]
+    assert sheets.get_sheet_by_name("Areas").to_python()[2][:3] == ['=HYPERLINK("http://x")', 1000, 0]
     assert sheets.get_sheet_by_name("Transitions").to_python()[2][1:3] == [0, 1000]
-    assert sheets.get_sheet_by_name("Net change").to_python()[1][3] == -1000
+    assert sheets.get_sheet_by_name("Net change").to_python()[2][1] == -1000
     with zipfile.ZipFile(io.BytesIO(workbook.content)) as parts:
         assert not [name for name in parts.namelist() if b"<f>" in parts.read(name)]
     first = next(
-        csv.DictReader(io.StringIO(sampled.get("ali", "estimate-csv", run.number).content.decode("utf-8-sig")))
+        csv.DictReader(
+            io.StringIO(sampled.get("ali", "estimate-file", run.number, "rows.csv").content.decode("utf-8-sig"))
+        )
     )
     assert (first["class_name"], float(first["estimate"]), first["unit"]) == ('\'=HYPERLINK("http://x")', 1000, "ha")
 
@@ -109,7 +106,7 @@ def test_a_thin_stratum_stops_the_estimate_and_is_named(sampled):
     sampled.upload("labels", "plot_id,2018,2024\nplot-0,forest,forest\nplot-2,forest,forest\nplot-1,other,other\n")
     run = sampled.estimate()
     assert "single usable plot, which gives no variance: hills" in sampled.get("ali", "estimate", run.number).text
-    assert sampled.get("ali", "estimate-csv", run.number).status_code == 404
+    assert sampled.get("ali", "estimate-file", run.number, "rows.csv").status_code == 404
 
 
 def test_ignoring_the_projects_strata_is_warned_of(sampled):

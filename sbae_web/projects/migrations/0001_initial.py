@@ -2,14 +2,14 @@
 
 import django.core.validators
 import django.db.models.deletion
-import sbae_web.projects.models.project
-import sbae_web.projects.models.survey
 from django.conf import settings
 from django.db import migrations, models
 
+import sbae_web.projects.models.project
+import sbae_web.projects.models.survey
+
 
 class Migration(migrations.Migration):
-
     initial = True
 
     dependencies = [
@@ -18,221 +18,551 @@ class Migration(migrations.Migration):
 
     operations = [
         migrations.CreateModel(
-            name='LegendClass',
+            name="LegendClass",
             fields=[
-                ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
-                ('number', models.PositiveSmallIntegerField()),
-                ('code', models.CharField(max_length=200)),
-                ('name', models.CharField(max_length=200, verbose_name='Name')),
-                ('colour', models.CharField(max_length=7, validators=[django.core.validators.RegexValidator('\\A#[0-9a-fA-F]{6}\\Z')], verbose_name='Colour')),
-                ('definition', models.TextField(blank=True, max_length=5000, verbose_name='Definition')),
-                ('missing', models.BooleanField(default=False, verbose_name='Means “cannot tell”')),
-                ('retired', models.BooleanField(default=False, verbose_name='Retired')),
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                ("number", models.PositiveSmallIntegerField()),
+                ("code", models.CharField(max_length=200)),
+                ("name", models.CharField(max_length=200, verbose_name="Name")),
+                (
+                    "colour",
+                    models.CharField(
+                        max_length=7,
+                        validators=[django.core.validators.RegexValidator("\\A#[0-9a-fA-F]{6}\\Z")],
+                        verbose_name="Colour",
+                    ),
+                ),
+                ("definition", models.TextField(blank=True, max_length=5000, verbose_name="Definition")),
+                ("missing", models.BooleanField(default=False, verbose_name="Means “cannot tell”")),
+                ("retired", models.BooleanField(default=False, verbose_name="Retired")),
             ],
             options={
-                'ordering': ['missing', 'number'],
+                "ordering": ["missing", "number"],
             },
         ),
         migrations.CreateModel(
-            name='Region',
+            name="Region",
             fields=[
-                ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
-                ('name', models.CharField(max_length=255)),
-                ('shape', models.BinaryField()),
-                ('checksum', models.CharField(max_length=64)),
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                ("name", models.CharField(max_length=255)),
+                ("shape", models.BinaryField()),
+                ("checksum", models.CharField(max_length=64)),
             ],
         ),
         migrations.CreateModel(
-            name='ClassExample',
+            name="ClassExample",
             fields=[
-                ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
-                ('image', models.FileField(upload_to=sbae_web.projects.models.survey.example_path)),
-                ('legend_class', models.ForeignKey(on_delete=django.db.models.deletion.CASCADE, related_name='examples', to='projects.legendclass')),
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                ("image", models.FileField(upload_to=sbae_web.projects.models.survey.example_path)),
+                (
+                    "legend_class",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.CASCADE, related_name="examples", to="projects.legendclass"
+                    ),
+                ),
             ],
             options={
-                'ordering': ['pk'],
+                "ordering": ["pk"],
             },
         ),
         migrations.CreateModel(
-            name='Project',
+            name="Project",
             fields=[
-                ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
-                ('readings_per_plot', models.PositiveSmallIntegerField(default=1, validators=[django.core.validators.MinValueValidator(1), django.core.validators.MaxValueValidator(7)], verbose_name='Interpretations of every plot')),
-                ('duplicate_percent', models.FloatField(default=10, validators=[django.core.validators.MinValueValidator(0), django.core.validators.MaxValueValidator(100)], verbose_name='Plots labelled once more, in percent')),
-                ('calibration_target', models.FloatField(blank=True, null=True, validators=[django.core.validators.MinValueValidator(0), django.core.validators.MaxValueValidator(100)], verbose_name='Double every plot until agreement reaches, in percent')),
-                ('calibration_plots', models.PositiveSmallIntegerField(default=30, validators=[django.core.validators.MinValueValidator(5), django.core.validators.MaxValueValidator(500)], verbose_name='Judged on the latest, in plots')),
-                ('calibration_began', models.DateTimeField(blank=True, null=True)),
-                ('calibration_ended', models.DateTimeField(blank=True, null=True)),
-                ('call_on_low_confidence', models.BooleanField(default=False, verbose_name='Call another interpreter when confidence is low')),
-                ('call_on_no_majority', models.BooleanField(default=False, verbose_name='Call another interpreter when there is no majority')),
-                ('repeat_percent', models.FloatField(default=0, validators=[django.core.validators.MinValueValidator(0), django.core.validators.MaxValueValidator(50)], verbose_name='Plots given again to the same person, in percent')),
-                ('gold_percent', models.FloatField(default=0, validators=[django.core.validators.MinValueValidator(0), django.core.validators.MaxValueValidator(50)], verbose_name='Hidden gold plots in the queue, in percent')),
-                ('pass_mark', models.FloatField(blank=True, null=True, validators=[django.core.validators.MinValueValidator(0), django.core.validators.MaxValueValidator(100)], verbose_name='Training score needed before real work, in percent')),
-                ('disputes_go_to', models.CharField(choices=[('expert', 'An expert'), ('consensus', "The plot's interpreters, who seek consensus")], default='expert', max_length=10, verbose_name='Disputes go to')),
-                ('feedback_released', models.DateTimeField(blank=True, null=True)),
-                ('name', models.CharField(max_length=200, verbose_name='Project name')),
-                ('plot_shape', models.CharField(choices=[('square', 'Square with a grid of points'), ('circle', 'Circle with a grid of points'), ('point', 'One point')], default='square', max_length=10, verbose_name='Plot shape')),
-                ('plot_size', models.FloatField(default=70, validators=[django.core.validators.MinValueValidator(1), django.core.validators.MaxValueValidator(10000)], verbose_name='Side or diameter, in metres')),
-                ('points_per_side', models.PositiveSmallIntegerField(default=5, validators=[django.core.validators.MinValueValidator(1), django.core.validators.MaxValueValidator(22)], verbose_name='Points across')),
-                ('core_points_first', models.BooleanField(default=False, verbose_name='Label 5 points, and the full grid only where there is change')),
-                ('design', models.CharField(choices=[('stratified', 'Stratified random'), ('srs', 'Simple random'), ('systematic', 'Systematic'), ('post-stratified', 'Post-stratified'), ('two-phase', 'Two-phase')], default='stratified', max_length=20, verbose_name='Sampling design')),
-                ('area', models.FloatField(blank=True, null=True, validators=[django.core.validators.MinValueValidator(0.001)], verbose_name='Total area')),
-                ('area_unit', models.CharField(default='ha', max_length=20, verbose_name='Unit of area')),
-                ('sizes_are_areas', models.BooleanField(default=True)),
-                ('context', models.CharField(choices=[('with', 'With context: judge each point by the land use around it, also beyond the plot.'), ('without', 'Without context: judge only by what lies inside the plot.')], default='with', max_length=10, verbose_name='Interpretation')),
-                ('mapping_unit', models.FloatField(blank=True, default=0.5, null=True, validators=[django.core.validators.MinValueValidator(0.0001), django.core.validators.MaxValueValidator(1000)], verbose_name='Minimum mapping unit, in hectares')),
-                ('image_tolerance_days', models.PositiveSmallIntegerField(default=183, validators=[django.core.validators.MaxValueValidator(3650)], verbose_name='Days that an image may be off its date')),
-                ('protocol', models.TextField(blank=True, max_length=50000, verbose_name='Protocol')),
-                ('survey_version', models.PositiveIntegerField(default=0)),
-                ('sample_version', models.PositiveIntegerField(default=0)),
-                ('seed', models.PositiveIntegerField(default=sbae_web.projects.models.project.new_seed)),
-                ('created', models.DateTimeField(auto_now_add=True)),
-                ('labelling_began', models.DateTimeField(blank=True, null=True)),
-                ('simulated_truth', models.JSONField(blank=True, null=True)),
-                ('earlier_campaign', models.ForeignKey(blank=True, null=True, on_delete=django.db.models.deletion.SET_NULL, related_name='+', to='projects.project', verbose_name='Earlier campaign')),
-                ('region', models.ForeignKey(blank=True, null=True, on_delete=django.db.models.deletion.SET_NULL, related_name='+', to='projects.region')),
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                (
+                    "readings_per_plot",
+                    models.PositiveSmallIntegerField(
+                        default=1,
+                        validators=[
+                            django.core.validators.MinValueValidator(1),
+                            django.core.validators.MaxValueValidator(7),
+                        ],
+                        verbose_name="Interpretations of every plot",
+                    ),
+                ),
+                (
+                    "duplicate_percent",
+                    models.FloatField(
+                        default=10,
+                        validators=[
+                            django.core.validators.MinValueValidator(0),
+                            django.core.validators.MaxValueValidator(100),
+                        ],
+                        verbose_name="Plots labelled once more, in percent",
+                    ),
+                ),
+                (
+                    "calibration_target",
+                    models.FloatField(
+                        blank=True,
+                        null=True,
+                        validators=[
+                            django.core.validators.MinValueValidator(0),
+                            django.core.validators.MaxValueValidator(100),
+                        ],
+                        verbose_name="Double every plot until agreement reaches, in percent",
+                    ),
+                ),
+                (
+                    "calibration_plots",
+                    models.PositiveSmallIntegerField(
+                        default=30,
+                        validators=[
+                            django.core.validators.MinValueValidator(5),
+                            django.core.validators.MaxValueValidator(500),
+                        ],
+                        verbose_name="Judged on the latest, in plots",
+                    ),
+                ),
+                ("calibration_began", models.DateTimeField(blank=True, null=True)),
+                ("calibration_ended", models.DateTimeField(blank=True, null=True)),
+                (
+                    "call_on_low_confidence",
+                    models.BooleanField(default=False, verbose_name="Call another interpreter when confidence is low"),
+                ),
+                (
+                    "call_on_no_majority",
+                    models.BooleanField(
+                        default=False, verbose_name="Call another interpreter when there is no majority"
+                    ),
+                ),
+                (
+                    "repeat_percent",
+                    models.FloatField(
+                        default=0,
+                        validators=[
+                            django.core.validators.MinValueValidator(0),
+                            django.core.validators.MaxValueValidator(50),
+                        ],
+                        verbose_name="Plots given again to the same person, in percent",
+                    ),
+                ),
+                (
+                    "gold_percent",
+                    models.FloatField(
+                        default=0,
+                        validators=[
+                            django.core.validators.MinValueValidator(0),
+                            django.core.validators.MaxValueValidator(50),
+                        ],
+                        verbose_name="Hidden gold plots in the queue, in percent",
+                    ),
+                ),
+                (
+                    "pass_mark",
+                    models.FloatField(
+                        blank=True,
+                        null=True,
+                        validators=[
+                            django.core.validators.MinValueValidator(0),
+                            django.core.validators.MaxValueValidator(100),
+                        ],
+                        verbose_name="Training score needed before real work, in percent",
+                    ),
+                ),
+                (
+                    "disputes_go_to",
+                    models.CharField(
+                        choices=[("expert", "An expert"), ("consensus", "The plot's interpreters, who seek consensus")],
+                        default="expert",
+                        max_length=10,
+                        verbose_name="Disputes go to",
+                    ),
+                ),
+                ("feedback_released", models.DateTimeField(blank=True, null=True)),
+                ("name", models.CharField(max_length=200, verbose_name="Project name")),
+                (
+                    "plot_shape",
+                    models.CharField(
+                        choices=[
+                            ("square", "Square with a grid of points"),
+                            ("circle", "Circle with a grid of points"),
+                            ("point", "One point"),
+                        ],
+                        default="square",
+                        max_length=10,
+                        verbose_name="Plot shape",
+                    ),
+                ),
+                (
+                    "plot_size",
+                    models.FloatField(
+                        default=70,
+                        validators=[
+                            django.core.validators.MinValueValidator(1),
+                            django.core.validators.MaxValueValidator(10000),
+                        ],
+                        verbose_name="Side or diameter, in metres",
+                    ),
+                ),
+                (
+                    "points_per_side",
+                    models.PositiveSmallIntegerField(
+                        default=5,
+                        validators=[
+                            django.core.validators.MinValueValidator(1),
+                            django.core.validators.MaxValueValidator(22),
+                        ],
+                        verbose_name="Points across",
+                    ),
+                ),
+                (
+                    "core_points_first",
+                    models.BooleanField(
+                        default=False, verbose_name="Label 5 points, and the full grid only where there is change"
+                    ),
+                ),
+                (
+                    "design",
+                    models.CharField(
+                        choices=[
+                            ("stratified", "Stratified random"),
+                            ("srs", "Simple random"),
+                            ("systematic", "Systematic"),
+                            ("post-stratified", "Post-stratified"),
+                            ("two-phase", "Two-phase"),
+                        ],
+                        default="stratified",
+                        max_length=20,
+                        verbose_name="Sampling design",
+                    ),
+                ),
+                (
+                    "area",
+                    models.FloatField(
+                        blank=True,
+                        null=True,
+                        validators=[django.core.validators.MinValueValidator(0.001)],
+                        verbose_name="Total area",
+                    ),
+                ),
+                ("area_unit", models.CharField(default="ha", max_length=20, verbose_name="Unit of area")),
+                ("sizes_are_areas", models.BooleanField(default=True)),
+                (
+                    "context",
+                    models.CharField(
+                        choices=[
+                            ("with", "With context: judge each point by the land use around it, also beyond the plot."),
+                            ("without", "Without context: judge only by what lies inside the plot."),
+                        ],
+                        default="with",
+                        max_length=10,
+                        verbose_name="Interpretation",
+                    ),
+                ),
+                (
+                    "mapping_unit",
+                    models.FloatField(
+                        blank=True,
+                        default=0.5,
+                        null=True,
+                        validators=[
+                            django.core.validators.MinValueValidator(0.0001),
+                            django.core.validators.MaxValueValidator(1000),
+                        ],
+                        verbose_name="Minimum mapping unit, in hectares",
+                    ),
+                ),
+                (
+                    "image_tolerance_days",
+                    models.PositiveSmallIntegerField(
+                        default=183,
+                        validators=[django.core.validators.MaxValueValidator(3650)],
+                        verbose_name="Days that an image may be off its date",
+                    ),
+                ),
+                ("protocol", models.TextField(blank=True, max_length=50000, verbose_name="Protocol")),
+                ("survey_version", models.PositiveIntegerField(default=0)),
+                ("sample_version", models.PositiveIntegerField(default=0)),
+                ("seed", models.PositiveIntegerField(default=sbae_web.projects.models.project.new_seed)),
+                ("created", models.DateTimeField(auto_now_add=True)),
+                ("labelling_began", models.DateTimeField(blank=True, null=True)),
+                ("simulated_truth", models.JSONField(blank=True, null=True)),
+                (
+                    "earlier_campaign",
+                    models.ForeignKey(
+                        blank=True,
+                        null=True,
+                        on_delete=django.db.models.deletion.SET_NULL,
+                        related_name="+",
+                        to="projects.project",
+                        verbose_name="Earlier campaign",
+                    ),
+                ),
+                (
+                    "region",
+                    models.ForeignKey(
+                        blank=True,
+                        null=True,
+                        on_delete=django.db.models.deletion.SET_NULL,
+                        related_name="+",
+                        to="projects.region",
+                    ),
+                ),
             ],
             options={
-                'ordering': ['name', 'pk'],
+                "ordering": ["name", "pk"],
             },
         ),
         migrations.CreateModel(
-            name='Question',
+            name="Question",
             fields=[
-                ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
-                ('key', models.SlugField(db_index=False)),
-                ('kind', models.CharField(choices=[('legend', 'Legend, for each point and date'), ('choice', 'One of several answers'), ('number', 'Number'), ('year', 'Year'), ('text', 'Text')], default='legend', max_length=10, verbose_name='Kind')),
-                ('text', models.CharField(max_length=300, verbose_name='Question')),
-                ('required', models.BooleanField(default=False, verbose_name='An answer is required')),
-                ('minimum', models.FloatField(blank=True, null=True, verbose_name='Lowest value')),
-                ('maximum', models.FloatField(blank=True, null=True, verbose_name='Highest value')),
-                ('show_if', models.CharField(blank=True, max_length=50)),
-                ('show_if_codes', models.JSONField(blank=True, default=list)),
-                ('retired', models.BooleanField(default=False, verbose_name='Retired: no longer asked')),
-                ('since', models.PositiveIntegerField(default=0)),
-                ('project', models.ForeignKey(on_delete=django.db.models.deletion.CASCADE, related_name='questions', to='projects.project')),
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                ("key", models.SlugField(db_index=False)),
+                (
+                    "kind",
+                    models.CharField(
+                        choices=[
+                            ("legend", "Legend, for each point and date"),
+                            ("choice", "One of several answers"),
+                            ("number", "Number"),
+                            ("year", "Year"),
+                            ("text", "Text"),
+                        ],
+                        default="legend",
+                        max_length=10,
+                        verbose_name="Kind",
+                    ),
+                ),
+                ("text", models.CharField(max_length=300, verbose_name="Question")),
+                ("required", models.BooleanField(default=False, verbose_name="An answer is required")),
+                ("minimum", models.FloatField(blank=True, null=True, verbose_name="Lowest value")),
+                ("maximum", models.FloatField(blank=True, null=True, verbose_name="Highest value")),
+                ("show_if", models.CharField(blank=True, max_length=50)),
+                ("show_if_codes", models.JSONField(blank=True, default=list)),
+                ("retired", models.BooleanField(default=False, verbose_name="Retired: no longer asked")),
+                ("since", models.PositiveIntegerField(default=0)),
+                (
+                    "project",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.CASCADE, related_name="questions", to="projects.project"
+                    ),
+                ),
             ],
             options={
-                'ordering': ['pk'],
+                "ordering": ["pk"],
             },
         ),
         migrations.AddField(
-            model_name='legendclass',
-            name='question',
-            field=models.ForeignKey(on_delete=django.db.models.deletion.CASCADE, related_name='classes', to='projects.question'),
+            model_name="legendclass",
+            name="question",
+            field=models.ForeignKey(
+                on_delete=django.db.models.deletion.CASCADE, related_name="classes", to="projects.question"
+            ),
         ),
         migrations.CreateModel(
-            name='Stratum',
+            name="Stratum",
             fields=[
-                ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
-                ('name', models.CharField(max_length=200)),
-                ('size', models.FloatField(blank=True, null=True)),
-                ('duplicate_percent', models.FloatField(blank=True, null=True, validators=[django.core.validators.MinValueValidator(0), django.core.validators.MaxValueValidator(100)], verbose_name='Plots labelled once more, in percent')),
-                ('project', models.ForeignKey(on_delete=django.db.models.deletion.CASCADE, related_name='strata', to='projects.project')),
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                ("name", models.CharField(max_length=200)),
+                ("size", models.FloatField(blank=True, null=True)),
+                (
+                    "duplicate_percent",
+                    models.FloatField(
+                        blank=True,
+                        null=True,
+                        validators=[
+                            django.core.validators.MinValueValidator(0),
+                            django.core.validators.MaxValueValidator(100),
+                        ],
+                        verbose_name="Plots labelled once more, in percent",
+                    ),
+                ),
+                (
+                    "project",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.CASCADE, related_name="strata", to="projects.project"
+                    ),
+                ),
             ],
             options={
-                'ordering': ['pk'],
+                "ordering": ["pk"],
             },
         ),
         migrations.CreateModel(
-            name='Plot',
+            name="Plot",
             fields=[
-                ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
-                ('key', models.CharField(max_length=200)),
-                ('lon', models.FloatField(blank=True, null=True)),
-                ('lat', models.FloatField(blank=True, null=True)),
-                ('attributes', models.JSONField(blank=True, default=dict)),
-                ('own_points', models.JSONField(blank=True, null=True)),
-                ('reflected', models.JSONField(blank=True, null=True)),
-                ('mappable', models.BooleanField(default=False)),
-                ('came_with_labels', models.BooleanField(default=False)),
-                ('in_sample', models.BooleanField(default=True)),
-                ('gold', models.CharField(blank=True, choices=[('hidden', 'Hidden in the queue'), ('training', 'For training')], max_length=10)),
-                ('closed', models.DateTimeField(blank=True, null=True)),
-                ('gold_source', models.ForeignKey(blank=True, null=True, on_delete=django.db.models.deletion.SET_NULL, related_name='+', to='projects.plot')),
-                ('project', models.ForeignKey(on_delete=django.db.models.deletion.CASCADE, related_name='plots', to='projects.project')),
-                ('stratum', models.ForeignKey(blank=True, null=True, on_delete=django.db.models.deletion.RESTRICT, related_name='plots', to='projects.stratum')),
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                ("key", models.CharField(max_length=200)),
+                ("lon", models.FloatField(blank=True, null=True)),
+                ("lat", models.FloatField(blank=True, null=True)),
+                ("attributes", models.JSONField(blank=True, default=dict)),
+                ("own_points", models.JSONField(blank=True, null=True)),
+                ("reflected", models.JSONField(blank=True, null=True)),
+                ("mappable", models.BooleanField(default=False)),
+                ("came_with_labels", models.BooleanField(default=False)),
+                ("in_sample", models.BooleanField(default=True)),
+                (
+                    "gold",
+                    models.CharField(
+                        blank=True,
+                        choices=[("hidden", "Hidden in the queue"), ("training", "For training")],
+                        max_length=10,
+                    ),
+                ),
+                ("closed", models.DateTimeField(blank=True, null=True)),
+                (
+                    "gold_source",
+                    models.ForeignKey(
+                        blank=True,
+                        null=True,
+                        on_delete=django.db.models.deletion.SET_NULL,
+                        related_name="+",
+                        to="projects.plot",
+                    ),
+                ),
+                (
+                    "project",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.CASCADE, related_name="plots", to="projects.project"
+                    ),
+                ),
+                (
+                    "stratum",
+                    models.ForeignKey(
+                        blank=True,
+                        null=True,
+                        on_delete=django.db.models.deletion.RESTRICT,
+                        related_name="plots",
+                        to="projects.stratum",
+                    ),
+                ),
             ],
         ),
         migrations.CreateModel(
-            name='SurveyDate',
+            name="SurveyDate",
             fields=[
-                ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
-                ('key', models.SlugField(db_index=False)),
-                ('label', models.CharField(max_length=20)),
-                ('target', models.DateField()),
-                ('since', models.PositiveIntegerField(default=0)),
-                ('project', models.ForeignKey(on_delete=django.db.models.deletion.CASCADE, related_name='dates', to='projects.project')),
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                ("key", models.SlugField(db_index=False)),
+                ("label", models.CharField(max_length=20)),
+                ("target", models.DateField()),
+                ("since", models.PositiveIntegerField(default=0)),
+                (
+                    "project",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.CASCADE, related_name="dates", to="projects.project"
+                    ),
+                ),
             ],
             options={
-                'ordering': ['target'],
+                "ordering": ["target"],
             },
         ),
         migrations.CreateModel(
-            name='SurveyRule',
+            name="SurveyRule",
             fields=[
-                ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
-                ('kind', models.CharField(choices=[('transition', 'Forbidden transition'), ('incompatible', 'Incompatible answers')], max_length=20)),
-                ('advice', models.CharField(blank=True, max_length=300, verbose_name='Advice for the interpreter')),
-                ('since', models.PositiveIntegerField(default=0)),
-                ('first', models.ForeignKey(on_delete=django.db.models.deletion.CASCADE, related_name='+', to='projects.legendclass')),
-                ('project', models.ForeignKey(on_delete=django.db.models.deletion.CASCADE, related_name='rules', to='projects.project')),
-                ('second', models.ForeignKey(on_delete=django.db.models.deletion.CASCADE, related_name='+', to='projects.legendclass')),
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                (
+                    "kind",
+                    models.CharField(
+                        choices=[("transition", "Forbidden transition"), ("incompatible", "Incompatible answers")],
+                        max_length=20,
+                    ),
+                ),
+                ("advice", models.CharField(blank=True, max_length=300, verbose_name="Advice for the interpreter")),
+                ("since", models.PositiveIntegerField(default=0)),
+                (
+                    "first",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.CASCADE, related_name="+", to="projects.legendclass"
+                    ),
+                ),
+                (
+                    "project",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.CASCADE, related_name="rules", to="projects.project"
+                    ),
+                ),
+                (
+                    "second",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.CASCADE, related_name="+", to="projects.legendclass"
+                    ),
+                ),
             ],
             options={
-                'ordering': ['pk'],
+                "ordering": ["pk"],
             },
         ),
         migrations.CreateModel(
-            name='Membership',
+            name="Membership",
             fields=[
-                ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
-                ('role', models.CharField(choices=[('interpreter', 'Interpreter'), ('expert', 'Expert'), ('supervisor', 'Supervisor'), ('analyst', 'Analyst')], max_length=20)),
-                ('user', models.ForeignKey(on_delete=django.db.models.deletion.CASCADE, related_name='memberships', to=settings.AUTH_USER_MODEL)),
-                ('project', models.ForeignKey(on_delete=django.db.models.deletion.CASCADE, related_name='memberships', to='projects.project')),
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                (
+                    "role",
+                    models.CharField(
+                        choices=[
+                            ("interpreter", "Interpreter"),
+                            ("expert", "Expert"),
+                            ("supervisor", "Supervisor"),
+                            ("analyst", "Analyst"),
+                        ],
+                        max_length=20,
+                    ),
+                ),
+                (
+                    "user",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.CASCADE,
+                        related_name="memberships",
+                        to=settings.AUTH_USER_MODEL,
+                    ),
+                ),
+                (
+                    "project",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.CASCADE, related_name="memberships", to="projects.project"
+                    ),
+                ),
             ],
             options={
-                'constraints': [models.UniqueConstraint(fields=('project', 'user', 'role'), name='role_held_once')],
+                "constraints": [models.UniqueConstraint(fields=("project", "user", "role"), name="role_held_once")],
             },
         ),
         migrations.AddConstraint(
-            model_name='question',
-            constraint=models.UniqueConstraint(fields=('project', 'key'), name='question_key_once'),
+            model_name="question",
+            constraint=models.UniqueConstraint(fields=("project", "key"), name="question_key_once"),
         ),
         migrations.AddConstraint(
-            model_name='legendclass',
-            constraint=models.UniqueConstraint(fields=('question', 'code'), name='class_code_once'),
+            model_name="legendclass",
+            constraint=models.UniqueConstraint(fields=("question", "code"), name="class_code_once"),
         ),
         migrations.AddConstraint(
-            model_name='legendclass',
-            constraint=models.UniqueConstraint(fields=('question', 'number'), name='class_number_once'),
+            model_name="legendclass",
+            constraint=models.UniqueConstraint(fields=("question", "number"), name="class_number_once"),
         ),
         migrations.AddConstraint(
-            model_name='legendclass',
-            constraint=models.CheckConstraint(condition=models.Q(('number__range', (1, 255))), name='class_number_is_a_byte'),
+            model_name="legendclass",
+            constraint=models.CheckConstraint(
+                condition=models.Q(("number__range", (1, 255))), name="class_number_is_a_byte"
+            ),
         ),
         migrations.AddConstraint(
-            model_name='stratum',
-            constraint=models.UniqueConstraint(fields=('project', 'name'), name='stratum_name_once'),
+            model_name="stratum",
+            constraint=models.UniqueConstraint(fields=("project", "name"), name="stratum_name_once"),
         ),
         migrations.AddIndex(
-            model_name='plot',
-            index=models.Index(condition=models.Q(('gold', ''), _negated=True), fields=['project', 'gold'], name='gold_plots'),
+            model_name="plot",
+            index=models.Index(
+                condition=models.Q(("gold", ""), _negated=True), fields=["project", "gold"], name="gold_plots"
+            ),
         ),
         migrations.AddConstraint(
-            model_name='plot',
-            constraint=models.UniqueConstraint(fields=('project', 'key'), name='plot_key_once'),
+            model_name="plot",
+            constraint=models.UniqueConstraint(fields=("project", "key"), name="plot_key_once"),
         ),
         migrations.AddConstraint(
-            model_name='plot',
-            constraint=models.CheckConstraint(condition=models.Q(('gold', ''), ('in_sample', False), _connector='OR'), name='gold_is_not_sampled'),
+            model_name="plot",
+            constraint=models.CheckConstraint(
+                condition=models.Q(("gold", ""), ("in_sample", False), _connector="OR"), name="gold_is_not_sampled"
+            ),
         ),
         migrations.AddConstraint(
-            model_name='surveydate',
-            constraint=models.UniqueConstraint(fields=('project', 'key'), name='date_key_once'),
+            model_name="surveydate",
+            constraint=models.UniqueConstraint(fields=("project", "key"), name="date_key_once"),
         ),
         migrations.AddConstraint(
-            model_name='surveydate',
-            constraint=models.UniqueConstraint(fields=('project', 'target'), name='date_once'),
+            model_name="surveydate",
+            constraint=models.UniqueConstraint(fields=("project", "target"), name="date_once"),
         ),
     ]

@@ -5,71 +5,125 @@ from django.db import migrations, models
 
 
 class Migration(migrations.Migration):
-
     initial = True
 
     dependencies = [
-        ('jobs', '0001_initial'),
-        ('projects', '0001_initial'),
+        ("jobs", "0001_initial"),
+        ("projects", "0001_initial"),
     ]
 
     operations = [
         migrations.CreateModel(
-            name='ActivityDefinition',
+            name="ActivityDefinition",
             fields=[
-                ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
-                ('name', models.CharField(max_length=100, verbose_name='Name')),
-                ('transitions', models.JSONField(default=list)),
-                ('first_time_only', models.BooleanField(default=False, verbose_name='Count a point only the first time')),
-                ('by_age', models.BooleanField(default=False, verbose_name='Split what remains at the last date by age')),
-                ('legend', models.ForeignKey(on_delete=django.db.models.deletion.CASCADE, related_name='+', to='projects.question')),
-                ('project', models.ForeignKey(on_delete=django.db.models.deletion.CASCADE, related_name='activities', to='projects.project')),
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                ("name", models.CharField(max_length=100, verbose_name="Name")),
+                ("transitions", models.JSONField(default=list)),
+                (
+                    "first_time_only",
+                    models.BooleanField(default=False, verbose_name="Count a point only the first time"),
+                ),
+                (
+                    "by_age",
+                    models.BooleanField(default=False, verbose_name="Split what remains at the last date by age"),
+                ),
+                (
+                    "legend",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.CASCADE, related_name="+", to="projects.question"
+                    ),
+                ),
+                (
+                    "project",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.CASCADE, related_name="activities", to="projects.project"
+                    ),
+                ),
             ],
             options={
-                'ordering': ['pk'],
-                'constraints': [models.UniqueConstraint(fields=('project', 'name'), name='activity_name_once')],
+                "ordering": ["pk"],
+                "constraints": [models.UniqueConstraint(fields=("project", "name"), name="activity_name_once")],
             },
         ),
         migrations.CreateModel(
-            name='EstimateRun',
+            name="EstimateRun",
             fields=[
-                ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
-                ('number', models.PositiveIntegerField()),
-                ('design', models.CharField(choices=[('stratified', 'Stratified random'), ('srs', 'Simple random'), ('systematic', 'Systematic'), ('post-stratified', 'Post-stratified'), ('two-phase', 'Two-phase')], max_length=20)),
-                ('rule', models.CharField(choices=[('first', 'First interpreter'), ('proportion', 'All interpreters, equally'), ('majority', 'Majority'), ('expert', 'Expert ruling'), ('consensus', 'Consensus ruling')], max_length=20)),
-                ('wishes', models.JSONField()),
-                ('finished', models.DateTimeField(blank=True, null=True)),
-                ('version', models.CharField(blank=True, max_length=40)),
-                ('is_provisional', models.BooleanField(default=False)),
-                ('settings', models.JSONField(blank=True, default=dict)),
-                ('facts', models.JSONField(blank=True, default=dict)),
-                ('strata', models.JSONField(blank=True, default=list)),
-                ('rows', models.JSONField(blank=True, default=list)),
-                ('by_rule', models.JSONField(blank=True, default=dict)),
-                ('agreement', models.JSONField(blank=True, default=list)),
-                ('warnings', models.JSONField(blank=True, default=list)),
-                ('inputs', models.BinaryField(blank=True, default=b'')),
-                ('job', models.OneToOneField(on_delete=django.db.models.deletion.PROTECT, related_name='run', to='jobs.job')),
-                ('project', models.ForeignKey(on_delete=django.db.models.deletion.CASCADE, related_name='runs', to='projects.project')),
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                ("number", models.PositiveIntegerField()),
+                (
+                    "design",
+                    models.CharField(
+                        choices=[
+                            ("stratified", "Stratified random"),
+                            ("srs", "Simple random"),
+                            ("systematic", "Systematic"),
+                            ("post-stratified", "Post-stratified"),
+                            ("two-phase", "Two-phase"),
+                        ],
+                        max_length=20,
+                    ),
+                ),
+                (
+                    "rule",
+                    models.CharField(
+                        choices=[
+                            ("first", "First interpreter"),
+                            ("proportion", "All interpreters, equally"),
+                            ("majority", "Majority"),
+                            ("expert", "Expert ruling"),
+                            ("consensus", "Consensus ruling"),
+                        ],
+                        max_length=20,
+                    ),
+                ),
+                ("wishes", models.JSONField()),
+                ("finished", models.DateTimeField(blank=True, null=True)),
+                ("version", models.CharField(blank=True, max_length=40)),
+                ("is_provisional", models.BooleanField(default=False)),
+                ("settings", models.JSONField(blank=True, default=dict)),
+                ("facts", models.JSONField(blank=True, default=dict)),
+                ("strata", models.JSONField(blank=True, default=list)),
+                ("rows", models.JSONField(blank=True, default=list)),
+                ("by_rule", models.JSONField(blank=True, default=dict)),
+                ("agreement", models.JSONField(blank=True, default=list)),
+                ("warnings", models.JSONField(blank=True, default=list)),
+                ("inputs", models.BinaryField(blank=True, default=b"")),
+                (
+                    "job",
+                    models.OneToOneField(
+                        on_delete=django.db.models.deletion.PROTECT, related_name="run", to="jobs.job"
+                    ),
+                ),
+                (
+                    "project",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.CASCADE, related_name="runs", to="projects.project"
+                    ),
+                ),
             ],
             options={
-                'ordering': ['-number'],
-                'constraints': [models.UniqueConstraint(fields=('project', 'number'), name='run_number_once')],
+                "ordering": ["-number"],
+                "constraints": [models.UniqueConstraint(fields=("project", "number"), name="run_number_once")],
             },
         ),
         migrations.CreateModel(
-            name='MapDefinition',
+            name="MapDefinition",
             fields=[
-                ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
-                ('name', models.CharField(max_length=100, verbose_name='Name')),
-                ('column', models.CharField(blank=True, max_length=200)),
-                ('of_activities', models.BooleanField(default=False)),
-                ('values', models.JSONField(default=list)),
-                ('project', models.ForeignKey(on_delete=django.db.models.deletion.CASCADE, related_name='maps', to='projects.project')),
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                ("name", models.CharField(max_length=100, verbose_name="Name")),
+                ("column", models.CharField(blank=True, max_length=200)),
+                ("of_activities", models.BooleanField(default=False)),
+                ("values", models.JSONField(default=list)),
+                (
+                    "project",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.CASCADE, related_name="maps", to="projects.project"
+                    ),
+                ),
             ],
             options={
-                'ordering': ['pk'],
-                'constraints': [models.UniqueConstraint(fields=('project', 'name'), name='map_name_once')],
+                "ordering": ["pk"],
+                "constraints": [models.UniqueConstraint(fields=("project", "name"), name="map_name_once")],
             },
         ),
     ]

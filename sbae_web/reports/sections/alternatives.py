@@ -15,10 +15,9 @@ def sections(reader: RunReader) -> Iterator[Section]:
         order = ", ".join(reader.named(code)["name"] for code in dict.fromkeys([*dominance.hierarchy, *reader.classes]))
         meaning = _(
             "Each plot takes the first class that covers at least %(share)s of it, in this order: %(order)s. If none "
-            "does, it "
-            "takes its largest. The result is the area of places at which such a plot would get that class. It is not "
-            "the area "
-            "that the class covers: a small change can flip a whole plot, and a large one can go unseen."
+            "does, it takes its largest. The result is the area of places at which such a plot would get that class. "
+            "It is not the area that the class covers: a small change can flip a whole plot, and a large one can go "
+            "unseen."
         ) % {"share": percent(dominance.threshold), "order": order}
         yield Section(
             _("By dominance class"),
@@ -28,8 +27,7 @@ def sections(reader: RunReader) -> Iterator[Section]:
     if reader.run.wishes["interpolate"]:
         meaning = _(
             "Each plot's class shares are moved along a straight line from the days of its images to the target "
-            "dates, as if "
-            "change were steady. This gives areas and net change, but no transitions."
+            "dates, as if change were steady. This gives areas and net change, but no transitions."
         )
         yield Section(
             _("At the target dates"),
@@ -39,9 +37,8 @@ def sections(reader: RunReader) -> Iterator[Section]:
     if other := reader.facts["against"]:
         meaning = _(
             "The same plots were also read in “%(name)s”. The bias is this project's figure less that one's, plot by "
-            "plot. "
-            "Where its interval excludes zero, the two readings differ by more than chance, and figures from them "
-            "cannot be compared as they are."
+            "plot. Where its interval excludes zero, the two readings differ by more than chance, and figures from "
+            "them cannot be compared as they are."
         ) % {"name": other}
         columns = [
             Column("", "subject"),

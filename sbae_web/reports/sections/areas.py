@@ -30,11 +30,11 @@ def sections(reader: RunReader) -> Iterator[Section]:
                 _("Transitions"),
                 list(_transitions(reader, period)),
             )
-        yield Section(
-            _("Net change, %(start)s to %(end)s") % span,
-            _("Net change"),
-            [reader.figure_table(_("Class"), reader.lines("net_change", **period))],
-        )
+        changes = reader.lines("net_change", **period)
+        parts = [reader.figure_table(_("Class"), changes)]
+        if not all(line["se"] for line in changes):
+            parts.append(Text(_("An interval of no width means only that the plots showed no variation."), "help"))
+        yield Section(_("Net change, %(start)s to %(end)s") % span, _("Net change"), parts)
     if reader.run.wishes["domain"]:
         yield Section(
             _("By %(column)s") % {"column": reader.run.wishes["domain"]}, _("Domains"), list(_domains(reader))

@@ -138,7 +138,8 @@ def _trust(reader: RunReader) -> Iterator[Part]:
             "The interval with interpreter error also allows for habits that differ between interpreters. More plots "
             "do not narrow that part; training or more interpreters do."
         )
-        yield Text(f"{text} {_wider(reader, 'total')}")
+        few = _("With few interpreters it is wide even where their share is small, since that share is poorly known.")
+        yield Text(f"{text} {few} {_wider(reader, 'total')}")
     else:
         yield Text(
             _("Too few plots were labelled twice to measure interpreters' habits, so no interval here allows for them.")

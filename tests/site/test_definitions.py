@@ -1,0 +1,67 @@
+"""Activities, domains and maps, from their pages to the estimate."""
+
+import json
+
+import numpy as np
+import pytest
+import shapely
+from django.core.files.uploadedfile import SimpleUploadedFile
+
+from tests.helpers import row_of, write_geotiff
+
+
+def upload_domains(team, **edges):
+    features = [
+        {"properties": {"name": name}, "geometry": shapely.box(west, 0, east, 1).__geo_interface__}
+        for name, (west, east) in edges.items()
+    ]
+    file = SimpleUploadedFile("d.geojson", json.dumps({"features": features}).encode())
+    return team.post("ali", "definitions", domains="", **{"domains-column": "Province", "domains-file": file})
+
+
+def upload_map(team, path, pixels):
+    write_geotiff(path, np.array([[pixels]], dtype="uint8"), west=9.9995, north=0.901, degrees=0.002)
+    file = SimpleUploadedFile("m.tif", path.read_bytes())
+    return team.post("ali", "definitions", map="", **{"map-name": "New map", "map-file": file})
+
+
+def test_an_activity_is_reported_in_total_and_per_year(cleared):
+    assert "Tick at least one" in cleared.post("ali", "new-activity", name="Loss").text
+    cleared.post("ali", "new-activity", name="Loss", chosen=["1-2", "1-3"])
+    run = cleared.estimate()
+    assert row_of(run.rows, "activity", activity="Loss")["estimate"] == pytest.approx(300)
+    assert row_of(run.rows, "activity_rate", activity="Loss")["estimate"] == pytest.approx(50)
+    cleared.post("ali", "activity", cleared.project.activities.get().pk, remove="")
+    assert "Loss: Forest land → Cropland; Forest land → Grassland" in cleared.get("ali", "estimate", run.number).text
+
+
+def test_a_boundary_file_gives_domains(cleared):
+    assert "overlap at plot" in upload_domains(cleared, West=(9, 10.01), East=(10, 11)).text
+    assert "No plot lies" in upload_domains(cleared, Far=(50, 51)).text
+    assert "outside all of them: 2" in upload_domains(cleared, West=(9, 10.0035), East=(10.0035, 10.0175)).text
+    rows = cleared.estimate(domain="Province").rows
+    lost = {part: row_of(rows, "transition", domain=part, from_="forest", to="cropland") for part in ("West", "East")}
+    assert (lost["West"]["estimate"], lost["East"]["estimate"]) == pytest.approx((200, 100))
+    assert row_of(rows, "area", domain="(blank)", date="2018", class_="forest")["estimate"] == pytest.approx(100)
+
+
+def test_a_new_map_is_checked_and_post_stratifies(cleared, tmp_path):
+    assert "off the map" in upload_map(cleared, tmp_path / "m.tif", [1] * 9).text
+    # It shows cropland at the first 8 of the 20 plots, and on 8 of its 16 pixels.
+    upload_map(cleared, tmp_path / "m.tif", [1] * 4 + [2] * 8 + [1] * 4)
+    assert "Say what these values" in cleared.get("ali", "estimate", cleared.estimate(map="New map").number).text
+    sizes = {"size_0": 500, "size_1": 500}
+    cleared.post("ali", "map", cleared.project.maps.get().pk, **sizes, meaning_0="ccropland", meaning_1="cforest")
+    rows = cleared.estimate(map="New map").rows
+    assert row_of(rows, "users_accuracy", class_="cropland")["estimate"] == pytest.approx(6 / 8)
+    assert row_of(rows, "overall_accuracy")["estimate"] == pytest.approx(18 / 20)
+    for design in ("stratified", "post-stratified"):
+        rows = cleared.estimate(post_strata="New map", design=design).rows
+        assert row_of(rows, "area", date="2024", class_="cropland")["estimate"] == pytest.approx(500 * 6 / 8)
+
+
+def test_merged_strata_weigh_their_plots_alike(sampled):
+    sampled.upload("labels", "plot_id,2018,2024\nplot-0,forest,forest\nplot-2,forest,forest\nplot-1,other,other\n")
+    run = sampled.estimate(merge_0="lowland")
+    assert row_of(run.rows, "area", date="2018", class_="other")["estimate"] == pytest.approx(1000 / 3)
+    assert "These strata were merged" in sampled.get("ali", "estimate", run.number).text
