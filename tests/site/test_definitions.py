@@ -62,6 +62,6 @@ def test_a_new_map_is_checked_and_post_stratifies(cleared, tmp_path):
 
 def test_merged_strata_weigh_their_plots_alike(sampled):
     sampled.upload("labels", "plot_id,2018,2024\nplot-0,forest,forest\nplot-2,forest,forest\nplot-1,other,other\n")
-    run = sampled.estimate(merge_0="lowland")
+    run = sampled.estimate(merge_0="hills")
     assert row_of(run.rows, "area", date="2018", class_="other")["estimate"] == pytest.approx(1000 / 3)
     assert "These strata were merged" in sampled.get("ali", "estimate", run.number).text

@@ -64,4 +64,7 @@ def test_the_order_of_plots_and_of_points_changes_nothing(campaign, seed):
     for row in rows_of(labels_from(*readings), strata, *design):
         twin = row_of(found, **{key: row[key] for key in ("quantity", "domain", "date", "class", "from", "to")})
         for figure in ("estimate", "se", "rare_low", "rare_high", "se_total"):
-            assert twin[figure] == pytest.approx(row[figure], rel=1e-6, abs=1e-7 * design[1]["area"])
+            expected = row[figure]
+            if expected is not None:
+                expected = pytest.approx(expected, rel=1e-6, abs=1e-7 * design[1]["area"])
+            assert twin[figure] == expected

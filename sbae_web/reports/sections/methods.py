@@ -89,8 +89,8 @@ def _response(reader: RunReader) -> Iterator[Text]:
         ),
     }
     unit = _(
-        "The plot is the sampling unit. Its value is its share of the points that have a usable label at every date. "
-        "A plot with no such point is left out of its stratum."
+        "The plot is the sampling unit. Its value for a class is that class's share of its points, counting only "
+        "points with a usable label at every date. A plot with no such point is left out of its stratum."
     )
     yield Text(f"{unit} {rules[reader.run.rule]}")
     for activity in reader.settings.options.activities:
