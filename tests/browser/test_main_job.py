@@ -81,7 +81,7 @@ def test_from_an_empty_site_to_a_downloaded_estimate(visitors, tmp_path, tile_ad
         analyst = visitors.signed_in(address, "ali")
         go(analyst, "Start an estimate")
         walk.estimate(analyst)
-        expect(analyst.get_by_role("row", name="Forest land → Cropland")).to_contain_text("200.00")
+        expect(analyst.get_by_role("row", name="Forest land → Cropland").first).to_contain_text("200.00")
         with walk.download(analyst, "Download CSV").open(encoding="utf-8-sig") as file:
             rows = list(csv.DictReader(file))
         assert float(row_of(rows, "net_change", class_="forest")["estimate"]) == pytest.approx(-800 / 4)
