@@ -44,7 +44,7 @@ def write_files(folder: Path, plots: int) -> None:
 def run(command: list, folder: Path) -> tuple[float, float, np.ndarray]:
     """Seconds, peak megabytes, and the figures printed."""
     start = time.perf_counter()
-    with subprocess.Popen(command, cwd=folder, stdout=subprocess.PIPE) as process:
+    with subprocess.Popen(command, cwd=folder, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL) as process:
         output = process.stdout.read()
         _, status, usage = os.wait4(process.pid, 0)
     assert status == 0

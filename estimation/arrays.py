@@ -21,7 +21,8 @@ def combine(*keys: Ints) -> Ints:
     combined = pd.factorize(keys[0])[0]
     for key in keys[1:]:
         # Numbering afresh after each key keeps the product from overflowing.
-        combined = pd.factorize(combined * (int(key.max(initial=0)) + 1) + key)[0]
+        if largest := int(key.max(initial=0)):
+            combined = pd.factorize(combined * (largest + 1) + key)[0]
     return combined
 
 

@@ -4,11 +4,12 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
+from scipy import sparse
 
 from estimation.designs import Design
 from estimation.notices import Notice
-from estimation.results import Row
-from estimation.trajectories import Trajectories, Variables
+from estimation.results import Estimate, Row
+from estimation.trajectories import Variables
 
 FEW_PLOTS = 5
 LARGE_STRATUM = 0.1
@@ -33,32 +34,28 @@ class Contribution:
         return self.se * float(np.sqrt(1 - self.variance_share / 2))
 
 
-def contributions(plots: Trajectories, groups: Sequence[Variables], design: Design) -> list[Contribution]:
-    """For every variable of the whole region that has any variance, and every stratum."""
-    found = []
-    membership = design.strata.membership()
-    for group in groups:
-        values = plots.table @ group.weights
-        total = design.total(values)
-        amounts = (membership.multiply(design.plot_weights()) @ values).toarray() * design.area
-        seen = (membership @ (values != 0).astype(float)).toarray()
-        assert total.stratum_variances is not None
-        for at in np.flatnonzero(total.se > 1e-9 * design.area):
-            for stratum, variance in enumerate(total.stratum_variances[:, at]):
-                value = float(total.value[at])
-                share = float(amounts[stratum, at] / value) if value else 0.0
-                found.append(
-                    Contribution(
-                        group.keys[at],
-                        stratum,
-                        value,
-                        float(total.se[at]),
-                        share,
-                        float(variance / total.variance[at]),
-                        int(seen[stratum, at]),
-                    )
-                )
-    return found
+def contributions(group: Variables, values: sparse.csr_array, total: Estimate, design: Design) -> list[Contribution]:
+    """For every variable that has any variance, and every stratum. `total` is that of the plot `values`."""
+    assert total.stratum_variances is not None
+    entries, shape = values.tocoo(), total.stratum_variances.shape
+    cell = design.strata.of_plot[entries.row].astype(np.intp) * shape[1] + entries.col
+    amounts, seen = (
+        np.bincount(cell, weights, minlength=shape[0] * shape[1]).reshape(shape)
+        for weights in (entries.data * design.plot_weights()[entries.row] * design.area, entries.data != 0)
+    )
+    return [
+        Contribution(
+            key=group.keys[at],
+            stratum=stratum,
+            estimate=float(total.value[at]),
+            se=float(total.se[at]),
+            estimate_share=float(amounts[stratum, at] / total.value[at]) if total.value[at] else 0.0,
+            variance_share=float(variance / total.variance[at]),
+            plots=int(seen[stratum, at]),
+        )
+        for at in np.flatnonzero(total.se > 1e-9 * design.area)
+        for stratum, variance in enumerate(total.stratum_variances[:, at])
+    ]
 
 
 def contribution_rows(found: Sequence[Contribution], design: Design) -> list[Row]:

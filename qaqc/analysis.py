@@ -106,7 +106,8 @@ def estimate_areas(
 
     totals = partial(area_rows, design=used, domains=plot_domains, confidence=confidence)
     groups = options.variables(plots)
-    rows = totals(plots, groups, extras=[partial(_rare_columns, used, confidence), leans.columns])
+    found: list[diagnostics.Contribution] = []
+    rows = totals(plots, groups, extras=[partial(_rare_columns, used, confidence), leans.columns], by_stratum=found)
     if options.years:
         rows += yearly_rates(rows, dict(zip(labels.dates, options.years, strict=True)))
     if options.dominance:
@@ -130,7 +131,6 @@ def estimate_areas(
         )
         rows, warnings = rows + bias, [*warnings, note]
     if len(used.strata.names) > 1:
-        found = diagnostics.contributions(plots, groups, used)
         warnings += diagnostics.omission_warnings(found, used, options.title)
         rows += diagnostics.contribution_rows(found, used) if options.variance_shares else []
 

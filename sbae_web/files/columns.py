@@ -41,7 +41,10 @@ class Column:
         return np.array(self.values, dtype=object)[self.codes].tolist()
 
     def holds(self, test: Callable[[str], object]) -> Flags:
-        return np.array([bool(test(value)) for value in self.values], dtype=bool)[self.codes]
+        passed = np.fromiter(map(bool, map(test, self.values)), dtype=bool, count=len(self.values))
+        if passed.all() or not passed.any():
+            return np.full(len(self.codes), passed.any())
+        return passed[self.codes]
 
     def keeping(self, rows: Flags | Ints) -> "Column":
         """Only these rows, with the values that they use, in order of first appearance."""
@@ -50,7 +53,8 @@ class Column:
 
     def mapped(self, change: Callable[[str], str]) -> "Column":
         merged, values = pd.factorize(np.array([change(value) for value in self.values], dtype=object))
-        return replace(self, values=values.tolist(), codes=compact(merged)[self.codes])
+        codes = self.codes if len(values) == len(merged) else compact(merged)[self.codes]
+        return replace(self, values=values.tolist(), codes=codes)
 
     def as_ids(self) -> "Column":
         self._refuse_spreadsheet_errors()

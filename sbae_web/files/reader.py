@@ -12,9 +12,10 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 from python_calamine import CalamineError, CalamineWorkbook
 
-from estimation.arrays import Ints
+from estimation.arrays import Ints, first_positions
 from estimation.notices import InputError, Notice
 from sbae_web.files.columns import Column, Origin, compact
 from sbae_web.files.tables import PLOT_NAMES, STRATUM_NAMES, Table
@@ -201,7 +202,7 @@ def _table(name: str, header: Sequence[str], chunks: Iterable[pd.DataFrame], hea
     codes: dict[Hashable, list[Ints]] = defaultdict(list)
     for chunk in chunks:
         for position, cells in chunk.items():
-            local, distinct = pd.factorize(cells.to_numpy())
+            local, distinct = _distinct(cells.to_numpy())
             known = values[position]
             codes[position].append(compact(np.array([known.setdefault(text, len(known)) for text in distinct]))[local])
     count = sum(map(len, codes[0]))
@@ -214,6 +215,12 @@ def _table(name: str, header: Sequence[str], chunks: Iterable[pd.DataFrame], hea
     if not count:
         raise InputError(_no_rows(name))
     return Table(name, columns)
+
+
+def _distinct(cells: NDArray[np.object_]) -> tuple[Ints, list[str]]:
+    """By identity, which is far quicker than by text. The parser mostly reuses one object for equal cells."""
+    codes, identities = pd.factorize(np.frombuffer(cells.tobytes(), dtype=np.intp))
+    return codes, cells[first_positions(codes, len(identities))].tolist()
 
 
 def _no_rows(name: str) -> Notice:

@@ -15,6 +15,8 @@ def tidy(text: str) -> str:
 
 def plain(text: str) -> str:
     """A cell as a name or id: tidied, and `7.0` as `7`."""
+    if text.isascii() and text.isalnum():
+        return text
     text = tidy(unescape_formula(text))
     whole = WHOLE_NUMBER_WITH_POINT.fullmatch(text)
     return whole[1] if whole else text

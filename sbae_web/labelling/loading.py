@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from django.db.models import Case, Q, When
 from numpy.typing import NDArray
 
 from estimation.arrays import Floats, Ints, combine, first_positions
@@ -18,6 +19,11 @@ from sbae_web.projects.models import Project, Question, SurveyDate
 from sbae_web.projects.sample import Sample
 
 FIELDS = ("author", "role", "flagged", "blocks", "point_ids", "labels")
+# An imported reading may sit in a planned slot, but nobody recorded its real chance.
+CHANCE = Case(
+    When(~Q(purpose__in=Assignment.RANDOM), then=0.0),
+    When(current__batch=None, current__is_merged=False, then="chance"),
+)
 Columns = Mapping[str, NDArray[Any]]
 
 
@@ -86,8 +92,8 @@ def load_labels(
     standing = project.assignments.filter(
         purpose__in=[*Assignment.VOTING, Assignment.Purpose.RULING], current__isnull=False
     )
-    fields = [f"current__{name}" for name in (*FIELDS, "batch", "is_merged", *details)]
-    found = columns_of(standing, ["plot", "slot", "purpose", "chance", "current", *fields], convert=bool(details))
+    fields = ["plot", "slot", "known_chance", "current", *(f"current__{name}" for name in (*FIELDS, *details))]
+    found = columns_of(standing.annotate(known_chance=CHANCE), fields, convert=bool(details))
     found = {name.removeprefix("current__"): column for name, column in found.items()}
     # Read after the labels, so that an import in between cannot leave a label without its plot or class.
     sample, classes = Sample.of(project), [entry for entry in legend.classes.all() if not entry.missing]
@@ -105,7 +111,7 @@ def load_labels(
         plots=sample.keys,
         revisions=found["current"].astype(np.int64),
         plot=plot[rows].astype(np.int32),
-        chance=_chances(found),
+        chance=found["known_chance"].astype(float),
     )
     return LoadedLabels(
         recipe.labels_from(found), sample, recipe, pd.DataFrame({name: found[name] for name in details}, dtype=object)
@@ -118,13 +124,6 @@ def _without_superseded(rows: Ints, plot: Ints, role: Ints) -> Ints:
     rulings = np.flatnonzero(~kept)[::-1]
     kept[rulings[first_positions(combine(plot[rows][rulings], role[rows][rulings]))]] = True
     return rows[kept]
-
-
-def _chances(found: Columns) -> Floats:
-    """An imported reading may sit in a planned slot, but nobody recorded its real chance."""
-    is_imported = found["batch"].astype(bool) | found["is_merged"].astype(bool)
-    is_random = pd.Series(found["purpose"], dtype=object).isin([purpose.value for purpose in Assignment.RANDOM])
-    return np.where(is_random, np.where(is_imported, np.nan, found["chance"].astype(float)), 0)
 
 
 def _unpack(found: Columns, wanted: list[tuple[str, str]]) -> tuple[Ints, Ints, Ints]:
