@@ -23,7 +23,7 @@ from benchmarks.large_project import (
     timed,
 )
 
-SIZES, REPEATS = (10_000, 100_000), 3
+SIZES, REPEATS = (10_000, 100_000), 5
 SBAE = [Path(sys.executable).with_name("sbae"), "estimate", "samples.csv", "--labels", "t1", "t2"]
 COMMANDS = {
     "R survey": ["Rscript", Path(__file__).with_suffix(".R").resolve()],

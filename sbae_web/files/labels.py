@@ -175,7 +175,7 @@ def _roles(column: Column | None, row_count: int) -> Ints:
 def _without_repeats(point: Column, plot: Column, interpretation: Ints, codes: Ints, warnings: list[Notice]) -> Flags:
     """Mark the first row of each point in each interpretation. Later ones must say the same."""
     key = interpretation.astype(np.int64) * len(point.values) + point.codes
-    if np.diff(np.sort(key)).all():
+    if (key[1:] > key[:-1]).all() or np.diff(np.sort(key)).all():
         return np.ones(len(key), dtype=bool)
     entry = combine(key)
     first = first_positions(entry)[entry]

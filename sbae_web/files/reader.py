@@ -7,6 +7,7 @@ import statistics
 from collections import Counter, defaultdict
 from collections.abc import Hashable, Iterable, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 from itertools import islice
 from pathlib import Path
 
@@ -227,6 +228,10 @@ def _no_rows(name: str) -> Notice:
     return Notice("%(file)s has a header but no rows.", file=name)
 
 
+def _is_title(name: str, cell: str) -> bool:
+    return len(cell) >= len(name) and tidy(cell) == name
+
+
 def _without_filler(table: Table) -> Table:
     """Drop blank rows, the header where pasting repeated it, and columns with neither name nor content."""
     blank, header = np.ones(len(table), dtype=bool), np.ones(len(table), dtype=bool)
@@ -238,7 +243,7 @@ def _without_filler(table: Table) -> Table:
             columns.append(column)
             blank &= empty
             if header.any():
-                header &= empty if unnamed else column.mapped(tidy).holds(column.name.__eq__)
+                header &= empty if unnamed else column.holds(partial(_is_title, column.name))
     filler = header | blank
     if filler.all():
         raise InputError(_no_rows(table.name))
