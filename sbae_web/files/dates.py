@@ -11,16 +11,16 @@ from sbae_web.files.text import plain
 
 
 def decimal_year(text: str | None) -> float:
-    """Of a year or an ISO day; NaN for anything else.
+    """Of a year, or a day with its year first; NaN for anything else.
 
-    >>> decimal_year("2020"), decimal_year("2020-07-02"), decimal_year("2/7/2020")
+    >>> decimal_year("2020"), decimal_year("2020/07/02"), decimal_year("2/7/2020")
     (2020.5, 2020.5, nan)
     """
     text = plain(text or "")
     if len(text) == 4 and text.isdecimal():
         return int(text) + 0.5
     try:
-        day = datetime.date.fromisoformat(text[:10])
+        day = datetime.date.fromisoformat(text[:10].replace("/", "-"))
     except ValueError:
         return np.nan
     return day.year + (day.timetuple().tm_yday - 1) / day.replace(month=12, day=31).timetuple().tm_yday

@@ -134,6 +134,11 @@ def _encode(columns: list[Column], missing: Sequence[str], warnings: list[Notice
                 names=listed(doubtful),
             )
         )
+    bare = {name: name_key(name).strip(".,;:*'\" ") for name in classes}
+    if alike := [name for name in classes if [*bare.values()].count(bare[name]) > 1]:
+        warnings.append(
+            Notice("These classes differ only in punctuation, but are counted apart: %(names)s.", names=listed(alike))
+        )
     spellings = {name_key(value) for column in columns for value in column.values}
     if absent := [value for value in missing if name_key(value) not in spellings]:
         warnings.append(Notice("Declared missing, but not among the labels: %(names)s.", names=listed(absent)))

@@ -24,6 +24,19 @@ def _columns_of(table: Table, date: str) -> dict[str, Column]:
     }
 
 
+def _warn_of_odd_sums(table: Table, date: str) -> None:
+    """Scaling would hide a forgotten class or a slip of the hand."""
+    columns = _columns_of(table, date).values()
+    sums = np.nansum([read_numbers(table, column, limit=100) for column in columns], axis=0)
+    if len(odd := np.flatnonzero((sums > 0) & (abs(sums - 1) > 0.02) & (abs(sums - 100) > 2))):
+        text = Notice(
+            "Rows whose shares for %(date)s do not sum to 1 or 100, and were scaled: %(rows)s.",
+            date=date,
+            rows=listed(map(str, table.origin.row[odd])),
+        )
+        table.warnings.append(text)
+
+
 def as_parts(table: Table, dates: Sequence[str], missing: Sequence[str]) -> tuple[Table, Floats]:
     """Cut each plot into parts that have one class at each date, and give each part's share.
 
@@ -47,6 +60,7 @@ def as_parts(table: Table, dates: Sequence[str], missing: Sequence[str]) -> tupl
                 (values < 0) | (values > 100),
                 lambda value: Notice("“%(value)s” is not a share between 0 and 100.", value=value),
             )
+        _warn_of_odd_sums(table, date)
         running = shares.cumsum(axis=1)
         names.append([*columns, ""])
         edges.append(np.divide(running, running[:, -1:], out=np.zeros_like(running), where=running[:, -1:] > 0))

@@ -58,6 +58,14 @@ def test_plot_proportions_give_net_change_only_and_say_so(sbae):
     assert {row["quantity"] for row in result["rows"]} == {"area", "net_change"}
     assert "net change only" in " ".join(result["warnings"])
     assert "no activities" in sbae.refusal(*TWO_DATES, "--activity", "loss=F>C")
+    assert "were scaled" not in " ".join(result["warnings"])
+    sbae.write("s.csv", "plot_id,2010:F,2010:C,2020:F\n1,80,20,100\n2,20,80,30\n")
+    assert "2020 do not sum to 1 or 100, and were scaled: 3." in " ".join(sbae.result(*TWO_DATES)["warnings"])
+
+
+def test_a_stray_full_stop_that_makes_a_class_is_pointed_out(sbae):
+    sbae.write("s.csv", "plot_id,2010,2020\n1,forest,forest.\n2,forest,crop\n")
+    assert "counted apart: forest, forest." in " ".join(sbae.result(*TWO_DATES)["warnings"])
 
 
 def test_shares_move_along_a_line_to_the_target_dates(sbae):
