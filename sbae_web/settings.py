@@ -123,7 +123,7 @@ REST_FRAMEWORK = {
 }
 SPECTACULAR_SETTINGS = {
     "TITLE": "sbae",
-    "DESCRIPTION": "Projects, assignments and interpretations.",
+    "DESCRIPTION": "Projects, assignments, interpretations and estimates.",
     "VERSION": __version__,
     "SERVE_INCLUDE_SCHEMA": False,
     "SWAGGER_UI_DIST": "SIDECAR",

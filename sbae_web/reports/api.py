@@ -120,6 +120,7 @@ class RunDetail(AnalystView, generics.RetrieveAPIView):
 
 class RunFile(AnalystView):
     @extend_schema(
+        operation_id="projects_estimates_download",
         parameters=[OpenApiParameter("file", location="path", enum=FILES)],
         responses={(200, "application/octet-stream"): OpenApiTypes.BINARY},
     )

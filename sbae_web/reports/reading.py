@@ -88,7 +88,8 @@ class RunReader:
         return " → ".join(entry["name"] for entry in self.subject(line))
 
     def when(self, line: Line) -> str:
-        return line["date"] or f"{line['date_from']} – {line['date_to']}"
+        period = line["date"] or f"{line['date_from']}\u00a0–\u00a0{line['date_to']}"
+        return _("Net change") + f", {period}" if line["quantity"] == "net_change" else period
 
     def range(self, line: Line, name: str) -> Range:
         low, high, truth = line[f"{name}_low"], line[f"{name}_high"], self.truth(line)
