@@ -14,6 +14,8 @@ from typing import Any
 from sbae_web import __version__
 
 DESIGNS = ("stratified", "srs", "systematic", "post-stratified", "two-phase")
+FORMATS = ("table", "csv", "json")
+PATTERNS = ("random", "balanced", "square", "hexagonal", "square-unaligned", "hexagonal-unaligned")
 RULES = ("first", "proportion", "majority", "expert", "consensus")
 
 
@@ -73,8 +75,46 @@ def build_parser() -> argparse.ArgumentParser:
     verify.add_argument("bundle", type=Path, metavar="BUNDLE")
     verify.set_defaults(run="analysis:verify")
 
+    _add_sampling_commands(commands)
     commands.add_parser("manage", help="run a Django command, such as: manage changepassword NAME")
     return parser
+
+
+def _add_sampling_commands(commands: Any) -> None:
+    def command(name: str, about: str) -> argparse.ArgumentParser:
+        parser = commands.add_parser(name, help=about, description=about)
+        parser.set_defaults(run=f"sampling:{name}")
+        return parser
+
+    strata = command("strata", "the ground area of each class of a map")
+    strata.add_argument("map", type=Path, metavar="MAP", help="GeoTIFF of classes")
+    allocate = command("allocate", "share plots among strata")
+    add, size = allocate.add_argument, allocate.add_mutually_exclusive_group(required=True).add_argument
+    add("strata", type=Path, metavar="STRATA", help="stratum, area, and proportion or sd; optionally cost and mean")
+    size("--size", type=_count, help="the number of plots")
+    size("--margin", type=_positive, metavar="PERCENT", help="or the margin to reach, relative to the estimate")
+    size("--budget", type=_positive, help="or what the plots may cost")
+    add("--method", choices=("proportional", "equal", "neyman", "optimal"), required=True)
+    add("--minimum", type=_count, default=0, help="the fewest plots in a stratum")
+    add("--exponent", type=_positive, default=1.0, help="of the deviation, in the optimal method; default: 1")
+    add("--confidence", type=float, choices=(0.8, 0.9, 0.95, 0.99), default=0.95, help="of the margin; default: 0.95")
+    draw = command("draw", "draw plots from a map, and print them as CSV")
+    add, size = draw.add_argument, draw.add_mutually_exclusive_group(required=True).add_argument
+    add("map", type=Path, metavar="MAP", help="GeoTIFF of classes")
+    size("--allocation", type=Path, metavar="FILE", help="columns stratum and plots, or the CSV of sbae allocate")
+    size("--size", type=_count, help="or the number of plots, with equal chances everywhere")
+    add("--pattern", choices=PATTERNS, default="random", help="default: random")
+    add("--seed", type=_count, required=True, help="the same seed gives the same plots")
+    for parser in (allocate, draw):
+        _add_reading_options(parser)
+    for parser in (strata, allocate):
+        parser.add_argument("--format", choices=FORMATS, default="table")
+
+
+def _add_reading_options(command: argparse.ArgumentParser) -> None:
+    add = command.add_argument
+    add("--encoding", type=_encoding, help="code page of files that are not Unicode, such as cp1251")
+    add("--decimal", choices=(".", ","), metavar="MARK", help="decimal mark, where a file leaves it in doubt")
 
 
 def _add_input_options(command: argparse.ArgumentParser) -> None:
@@ -92,9 +132,8 @@ def _add_input_options(command: argparse.ArgumentParser) -> None:
     add("--missing", nargs="+", action="extend", default=[], metavar="VALUE", help="labels that are not usable")
     add("--where", action="append", default=[], type=_condition, metavar="COLUMN=VALUE", help="keep only these rows")
     add("--confidence", type=float, default=0.95, help="level of the intervals; default: 0.95")
-    add("--encoding", type=_encoding, help="code page of files that are not Unicode, such as cp1251")
-    add("--decimal", choices=(".", ","), metavar="MARK", help="decimal mark, where a file leaves it in doubt")
-    add("--format", choices=("table", "csv", "json"), default="table")
+    add("--format", choices=FORMATS, default="table")
+    _add_reading_options(command)
 
 
 def _add_estimate_options(command: argparse.ArgumentParser) -> None:
@@ -140,6 +179,18 @@ def _condition(text: str) -> tuple[str, str]:
     if not (sign and column):
         raise argparse.ArgumentTypeError("write it as NAME=VALUE")
     return column, value
+
+
+def _count(text: str) -> int:
+    if not (text.isdecimal() and len(text) < 19):
+        raise argparse.ArgumentTypeError("write a whole number")
+    return int(text)
+
+
+def _positive(text: str) -> float:
+    if not 0 < float(text) < math.inf:
+        raise argparse.ArgumentTypeError("write a number above zero")
+    return float(text)
 
 
 def _port(text: str) -> int:

@@ -21,6 +21,10 @@ def print_result(rows: list[Row], warnings: Sequence[str], form: str) -> None:
         print(f"warning: {warning}", file=sys.stderr)
 
 
+def _figure(value: object, decimals: int) -> str:
+    return f"{value:,}" if isinstance(value, int) else f"{value:,.{decimals}f}"
+
+
 def _sections(rows: list[Row]) -> Iterator[str]:
     sections: dict[tuple[str, tuple[str, ...]], list[Row]] = defaultdict(list)
     for row in rows:
@@ -28,13 +32,19 @@ def _sections(rows: list[Row]) -> Iterator[str]:
         keys = tuple(key for key, cell in row.items() if key not in HEADING_KEYS and isinstance(cell, str))
         sections[heading or "all dates", keys].append(row)
     for (heading, keys), members in sections.items():
-        figures = [key for key in members[0] if key in FIGURES or any(isinstance(row[key], float) for row in members)]
+        figures = [
+            key for key in members[0] if key in FIGURES or any(isinstance(row[key], float | int) for row in members)
+        ]
+        figures = [key for key in figures if key == "estimate" or any(row[key] is not None for row in members)]
         largest = {key: max(abs(float(row[key] or 0)) for row in members) for key in figures}
         decimals = {key: 1 if largest["estimate"] >= 1000 and largest[key] > 1 else 4 for key in figures}
         lines = [[*keys, *figures]]
         for row in members:
-            numbers = ["n/a" if row[key] is None else f"{row[key]:,.{decimals[key]}f}" for key in figures]
+            numbers = ["n/a" if row[key] is None else _figure(row[key], decimals[key]) for key in figures]
             lines.append([*(str(row[key]) for key in keys), *numbers])
         widths = [max(map(len, cells)) for cells in zip(*lines, strict=True)]
         formats = [f"{'<' if at < len(keys) else '>'}{width}" for at, width in enumerate(widths)]
-        yield "\n".join([heading, *("  ".join(map(format, line, formats)) for line in lines)]) + "\n"
+        yield (
+            "\n".join([*[heading] * ("date" in members[0]), *("  ".join(map(format, line, formats)) for line in lines)])
+            + "\n"
+        )

@@ -1,14 +1,12 @@
-"""Reads boundaries from GeoJSON: that of a region, or those of named areas."""
-
-import json
-from typing import Any
+"""Reads boundaries: that of a region, or those of named areas."""
 
 import numpy as np
 import shapely
-from shapely.errors import ShapelyError
+from shapely.affinity import translate
 from shapely.geometry.base import BaseGeometry
 
 from estimation.notices import InputError, Notice, listed
+from sbae_web.files.features import Feature, read_features
 from sbae_web.files.text import name_key, plain
 
 
@@ -37,21 +35,28 @@ def read_named_areas(content: bytes, name: str, naming: str = "") -> list[tuple[
     return [(title, shape) for title, (_, shape) in zip(names, features, strict=True)]
 
 
-def _polygons(content: bytes, name: str) -> list[tuple[dict[Any, Any], BaseGeometry]]:
+def _polygons(content: bytes, name: str) -> list[Feature]:
     found = []
-    try:
-        document = json.loads(content)
-        for feature in document.get("features", [document]):
-            if geometry := feature.get("geometry", feature):
-                parts = shapely.get_parts(
-                    shapely.make_valid(shapely.get_parts(shapely.from_geojson(json.dumps(geometry))))
-                )
-                shape = shapely.force_2d(shapely.union_all(parts[shapely.area(parts) > 0]))
-                found += [] if shape.is_empty else [(dict(feature.get("properties") or {}), shape)]
-    except (ShapelyError, ValueError, TypeError, AttributeError, RecursionError) as error:
-        raise InputError(Notice("%(file)s cannot be read as GeoJSON.", file=name)) from error
+    for properties, geometry in read_features(content, name):
+        parts = shapely.get_parts(shapely.make_valid(shapely.get_parts(_unwrapped(geometry))))
+        shape = shapely.force_2d(shapely.union_all(parts[shapely.area(parts) > 0]))
+        found += [] if shape.is_empty else [(properties, _cut_at_antimeridian(shape))]
     if not found:
         raise InputError(Notice("%(file)s holds no polygon.", file=name))
-    if (np.abs(shapely.bounds([shape for _, shape in found])) > [180.001, 90, 180.001, 90]).any():
-        raise InputError(Notice("%(file)s is not in degrees. Export it again in WGS 84 (EPSG:4326).", file=name))
     return found
+
+
+def _unwrapped(shape: BaseGeometry) -> BaseGeometry:
+    """A shape with an edge that jumps from 179 to -179 is taken to cross the antimeridian, not to circle the Earth."""
+    points, ring = shapely.get_coordinates(shapely.get_rings(shapely.get_parts(shape)), return_index=True)
+    jumps = np.abs(np.diff(points[:, 0]))[np.diff(ring) == 0]
+    if not ((jumps > 180) & (jumps < 360)).any():
+        return shape
+    return shapely.transform(shape, lambda places: np.column_stack([places[:, 0] % 360, places[:, 1]]))
+
+
+def _cut_at_antimeridian(shape: BaseGeometry) -> BaseGeometry:
+    if np.abs(shape.bounds).max() <= 180:
+        return shape
+    pieces = shapely.get_parts([translate(shape, turn) & shapely.box(-180, -90, 180, 90) for turn in (-360, 0, 360)])
+    return shapely.union_all(pieces[shapely.area(pieces) > 0])

@@ -46,7 +46,10 @@ def read_table(
     keys = {header_key(column) for column in (*expected, *PLOT_NAMES, *STRATUM_NAMES)}
     try:
         with path.open("rb") as file:
-            is_workbook = file.read(4) in WORKBOOK_STARTS
+            start = file.read(16)
+        if start.startswith(b"SQLite format 3"):
+            return _read_points(path, name)
+        is_workbook = start[:4] in WORKBOOK_STARTS
         table = _read_workbook(path, name, keys) if is_workbook else _read_text(path, name, keys, options.encoding)
     except OSError as error:
         raise InputError(
@@ -189,6 +192,22 @@ def _read_workbook(path: Path, name: str, keys: set[str]) -> Table:
     frame = pd.DataFrame(rows[start + 1 :], columns=range(len(rows[start])), dtype=object)
     chosen = Notice("%(file)s has several sheets. Only “%(sheet)s” was read.", file=name, sheet=title)
     return replace(_table(name, rows[start], [frame], start), decimal_mark=".", warnings=[chosen] * (len(texts) > 1))
+
+
+def _read_points(path: Path, name: str) -> Table:
+    """A GeoPackage's fields, with the place of each point in the columns lon and lat."""
+    from sbae_web.files.features import read_features  # The geographic libraries are slow to load.
+
+    features = read_features(path.read_bytes(), name)
+    if not features:
+        raise InputError(Notice("%(file)s is empty.", file=name))
+    header = [field for field in features[0][0] if header_key(field) not in ("lon", "lat")]
+    rows = [
+        ["" if cell is None else _cell_text(cell) for cell in (*map(fields.get, header), *shape.centroid.coords[0])]
+        for fields, shape in features
+    ]
+    table = _table(name, [*header, "lon", "lat"], [pd.DataFrame(rows, dtype=object)], header_row=0)
+    return replace(table, decimal_mark=".", decimal_mark_is_certain=True)
 
 
 def _cell_text(cell: object) -> str:

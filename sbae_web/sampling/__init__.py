@@ -1,0 +1,1 @@
+"""From a map to strata, to an allocation, to a drawn sample."""
