@@ -77,12 +77,6 @@ def _last_arrival(plots: Trajectories, activity: Activity, happened: Flags) -> I
     return np.where(happened & stayed, np.arange(happened.shape[1]), -1).max(axis=1)
 
 
-def first_activity(plots: Trajectories, activities: Sequence[Activity]) -> Ints:
-    """For each trajectory, the position of the first of these activities that it shows, or else `len(activities)`."""
-    shown = [activity.happened(plots).any(axis=1) for activity in activities]
-    return np.column_stack([*shown, np.ones(len(plots.steps), dtype=bool)]).argmax(axis=1)
-
-
 def yearly_rates(rows: Sequence[Row], years: dict[str, float]) -> list[Row]:
     """An `activity_rate` row for each `activity` row: the same areas, divided by the years of its period."""
     rates = []

@@ -58,7 +58,7 @@ class Design:
     post_strata: Strata | None = None
 
     def __post_init__(self) -> None:
-        if not 0 < self.area < np.inf:
+        if not 0 < self.area < 1e100:
             raise InputError(Notice("The total area must be a number above zero."))
         if self.kind.uses_strata:
             self._check_strata(self.strata)

@@ -10,7 +10,7 @@ from scipy import sparse
 
 from estimation import diagnostics, rare
 from estimation.accuracy import accuracy_rows
-from estimation.activities import Activity, activity_variables, first_activity, yearly_rates
+from estimation.activities import Activity, activity_variables, yearly_rates
 from estimation.areas import KEYS, area_rows
 from estimation.arrays import Floats, Ints
 from estimation.designs import Design, DesignKind
@@ -33,9 +33,9 @@ class Options:
     """What to estimate besides areas, transitions and net change.
 
     `years` gives each date as a decimal year. `merges` lists groups of strata to treat as one. `proportions_only` says
-    that points do not match between dates, so that no transition can be known. `map_of_activities` says that a map's
-    classes are the activities, then `NO_ACTIVITY`, and not the classes at the last date. `titles` are the classes'
-    names in warnings.
+    that points do not match between dates, so that no transition can be known. With `map_activities`, a map's
+    classes are the activities of those names, then `NO_ACTIVITY`, and not the classes at the last date. `titles` are
+    the classes' names in warnings.
     """
 
     activities: Sequence[Activity] = ()
@@ -43,7 +43,7 @@ class Options:
     merges: Sequence[Sequence[str]] = ()
     proportions_only: bool = False
     dominance: Dominance | None = None
-    map_of_activities: bool = False
+    map_activities: Sequence[str] | None = None
     variance_shares: bool = False
     compare_rules: bool = False
     titles: Mapping[str, str] = field(default_factory=dict)
@@ -52,6 +52,9 @@ class Options:
         if self.proportions_only:
             return plots.areas_and_changes(transitions=False)
         return plots.areas_and_changes() + activity_variables(plots, self.activities)
+
+    def map_classes(self, classes: Sequence[str]) -> Sequence[str]:
+        return classes if self.map_activities is None else [*self.map_activities, NO_ACTIVITY]
 
     def title(self, key: Mapping[str, str]) -> str:
         subject = key.get("activity") or " → ".join(
@@ -92,6 +95,7 @@ def estimate_areas(
     leans = interpreter_term.InterpreterTerm(readings, resolved, used, confidence)
     summaries = _summaries(labels, whole, used)
     warnings += cautions.non_response_warnings(summaries) + cautions.label_warnings(readings, resolved, rule)
+    warnings += cautions.activity_warnings(options.activities, len(labels.dates))
     if empty := set(domains or ()) - set(plot_domains or ()):
         warnings.append(
             Notice("These domains have no usable plot, so no rows: %(names)s.", names=listed(sorted(empty)))
@@ -116,6 +120,7 @@ def estimate_areas(
     if image_years is not None:
         moved, unknown = interpolated(plots, _plot_years(resolved, image_years), options.years or ())
         rows += totals(moved, [group.prefixed("interpolated") for group in moved.areas_and_changes(transitions=False)])
+        warnings += cautions.extrapolation_warnings(labels, image_years, options.years or ())
         if unknown:
             warnings.append(
                 Notice(
@@ -124,7 +129,7 @@ def estimate_areas(
                 )
             )
     if mapped is not None:
-        rows += _accuracy(plots, options, used, confidence)
+        rows += _accuracy(plots, options, used, confidence, warnings)
     if against is not None:
         bias, note = paired.bias_rows(
             resolved, paired.in_terms_of(labels, against), rule, options.variables, whole, confidence
@@ -188,11 +193,21 @@ def _plot_years(resolved: Resolved, image_years: Floats) -> Floats:
     return resolved.credit[resolved.responded] @ image_years
 
 
-def _accuracy(plots: Trajectories, options: Options, design: Design, confidence: float) -> list[Row]:
-    names, reference = plots.classes, plots.steps[:, len(plots.dates) - 1]
-    if options.map_of_activities:
-        names = (*(activity.name for activity in options.activities), NO_ACTIVITY)
-        reference = first_activity(plots, options.activities)
+def _accuracy(
+    plots: Trajectories, options: Options, design: Design, confidence: float, warnings: list[Notice]
+) -> list[Row]:
+    names, reference = options.map_classes(plots.classes), plots.steps[:, len(plots.dates) - 1]
+    if options.map_activities is not None:
+        by_name = {activity.name: activity for activity in options.activities}
+        shown = [by_name[name].happened(plots).any(axis=1) for name in options.map_activities]
+        reference = np.column_stack([*shown, np.ones(len(plots.steps), dtype=bool)]).argmax(axis=1)
+        if (np.sum(shown, axis=0) > 1).any():
+            text = Notice(
+                "Some points show several of the map's activities. For its accuracy they count as the first of: "
+                "%(names)s.",
+                names=listed(options.map_activities),
+            )
+            warnings.append(text)
     return accuracy_rows(plots, names, plots.steps[:, -1], reference, design, confidence)
 
 

@@ -5,11 +5,13 @@ from collections.abc import Sequence
 import numpy as np
 from scipy.special import chdtrc
 
+from estimation.activities import Activity
+from estimation.arrays import Floats
 from estimation.designs import DesignKind
 from estimation.notices import Notice, listed
 from estimation.results import StratumSummary
 from estimation.strata import Strata
-from qaqc.labels import Role
+from qaqc.labels import Labels, Role
 from qaqc.readings import Readings, Resolved
 from qaqc.resolution import RULINGS, Rule
 
@@ -87,3 +89,27 @@ def merging_warnings(strata: Strata, merges: Sequence[Sequence[str]], design: De
             )
             warnings.append(text)
     return warnings
+
+
+def activity_warnings(activities: Sequence[Activity], date_count: int) -> list[Notice]:
+    return [
+        Notice(
+            "“%(name)s” includes land that stays in its class, which counts once in every period. "
+            "Its total over several periods is not an area of land.",
+            name=activity.name,
+        )
+        for activity in activities
+        if date_count > 2 and not activity.first_time_only and any(a == b for a, b in activity.transitions)
+    ]
+
+
+def extrapolation_warnings(labels: Labels, taken: Floats, targets: Sequence[float]) -> list[Notice]:
+    """Change between two images that are close in time is multiplied when it is stretched to the target dates."""
+    spans = np.diff(taken, axis=1)
+    far = np.unique(labels.interpretations.plot[((spans > 0) & (spans < np.diff(targets) / 2)).any(axis=1)])
+    text = Notice(
+        "The images of these plots span less than half the period, so interpolation multiplies their change. "
+        "Check their dates: %(plots)s.",
+        plots=listed(labels.plots[plot] for plot in far),
+    )
+    return [text] if len(far) else []

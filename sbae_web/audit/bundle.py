@@ -14,7 +14,6 @@ import pandas as pd
 
 from estimation.results import Row
 from qaqc import Labels
-from qaqc.analysis import NO_ACTIVITY
 from qaqc.paired import in_terms_of
 from sbae_web import __version__
 from sbae_web.audit import tables
@@ -41,7 +40,7 @@ def write_bundle(
     labels = study.labels
     interpretations, points = tables.label_tables(labels, study.image_years)
     if study.mapped is not None:
-        points["map"] = tables.named(study.mapped, _map_classes(study.settings, labels.classes))
+        points["map"] = tables.named(study.mapped, study.settings.options.map_classes(labels.classes))
     frames = {"plots.csv": tables.plot_table(study), "interpretations.csv": interpretations, "labels.csv": points}
     if study.against:
         frames["other_interpretations.csv"], frames["other_labels.csv"] = tables.label_tables(study.against)
@@ -77,11 +76,6 @@ def _as_json(value: object) -> bytes:
     return json.dumps(value, ensure_ascii=False, indent=1).encode()
 
 
-def _map_classes(settings: Settings, classes: Sequence[str]) -> Sequence[str]:
-    options = settings.options
-    return [*(activity.name for activity in options.activities), NO_ACTIVITY] if options.map_of_activities else classes
-
-
 def _anonymised(study: Study) -> Study:
     """Plot ids go too, since they often spell out a place."""
 
@@ -113,7 +107,7 @@ def read_study(contents: Mapping[str, bytes]) -> Study:
         settings,
         tables.labels_from(interpretations, points, dates, classes, keys),
         {str(name): cells for name, cells in plots.items()},
-        mapped=tables.coded(points["map"], _map_classes(settings, classes)) if "map" in points else None,
+        mapped=tables.coded(points["map"], settings.options.map_classes(classes)) if "map" in points else None,
         image_years=np.column_stack(years) if years else None,
         against=against,
     )

@@ -16,8 +16,13 @@ from sbae_web.cli.inputs import Inputs
 from sbae_web.cli.printing import print_result
 from sbae_web.files.text import name_key
 
+NEEDS = {"post-stratum": "post-strata", "hierarchy": "dominance", "anonymous": "bundle"}
+
 
 def estimate(options: Namespace) -> None:
+    for option, needed in NEEDS.items():
+        if getattr(options, option.replace("-", "_")) and not getattr(options, needed.replace("-", "_")):
+            raise InputError(Notice("--%(option)s has no effect without --%(needed)s.", option=option, needed=needed))
     inputs = Inputs(options)
     study = _study(inputs, options)
     result = study.compute()
@@ -70,7 +75,7 @@ def _study(inputs: Inputs, options: Namespace) -> Study:
         post_stratum_sizes=inputs.read_post_strata(),
         options=Options(
             activities=_activities(options, inputs),
-            years=options.years or _years_in(labels.dates),
+            years=options.years or _years_in(labels.dates, inputs.notes),
             merges=[[strata.get(name_key(name), name) for name in group] for group in options.merge],
             proportions_only=options.proportions or labels.weight is not None,
             dominance=None
@@ -84,10 +89,12 @@ def _study(inputs: Inputs, options: Namespace) -> Study:
     return Study(settings, labels, inputs.plots, mapped, inputs.read_image_years(), against)
 
 
-def _years_in(dates: Sequence[str]) -> list[float] | None:
+def _years_in(dates: Sequence[str], notes: list[Notice]) -> list[float] | None:
     """From column names that each hold one year, as its middle."""
     found = [re.findall(r"(?<!\d)(?:19|20)\d\d(?!\d)", date) for date in dates]
     years = [int(each[0]) + 0.5 for each in found if len(each) == 1]
+    if years != sorted(years):
+        notes.append(Notice("The label columns seem not to be in time order, so changes may be reversed."))
     return years if len(years) == len(dates) and years == sorted(set(years)) else None
 
 

@@ -7,8 +7,9 @@ from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 
-from estimation.arrays import Floats, Ints, first_positions
+from estimation.arrays import Floats, Ints
 from estimation.notices import InputError, Notice, listed
 from estimation.strata import Strata
 from sbae_web.files.columns import Column, stack
@@ -141,8 +142,9 @@ class Inputs:
             return None
         if len(self.options.image_dates) != len(self.labels.dates):
             raise InputError(Notice("Give --image-dates one column for each column of --labels."))
-        first = first_positions(self.labels.interpretation)
-        return np.column_stack([read_years(self._column(name))[first] for name in self.options.image_dates])
+        # Points of one plot may lie on different images.
+        years = pd.DataFrame(np.column_stack([read_years(self._column(name)) for name in self.options.image_dates]))
+        return years.groupby(self.labels.interpretation).mean().to_numpy()
 
     def _open(self, path: Path, expected: Sequence[str]) -> Table:
         named = filter(None, [self.options.plot, self.options.stratum])

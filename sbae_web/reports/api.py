@@ -53,6 +53,12 @@ class WishesSerializer(serializers.Serializer):
         help_text="The id of a project with the same plots.",
     )
 
+    def validate(self, attrs: dict[str, Any]) -> dict[str, Any]:
+        """A misspelt setting must not give an estimate under the default."""
+        if unknown := set(self.initial_data) - set(self.fields):
+            raise serializers.ValidationError(dict.fromkeys(unknown, "There is no such setting."))
+        return attrs
+
 
 class RunSummarySerializer(serializers.ModelSerializer):
     state = serializers.CharField(source="job.state")

@@ -43,13 +43,14 @@ def column_by_plot(project: Project, column: str) -> dict[int, str]:
     return {pk: spelled[cell] for pk, cell in cells.items()}
 
 
-def _located(project: Project, column: str) -> tuple[list[Plot], Floats, Floats]:
+def _located(project: Project, column: str, replace: bool) -> tuple[list[Plot], Floats, Floats]:
     project.lock()
     plots = list(project.plots.filter(in_sample=True))
     if not plots or any(plot.lon is None for plot in plots):
         raise InputError(Notice("This needs a location for every plot. A supervisor can upload them under Plots."))
-    if column in plot_columns(project):
-        raise InputError(Notice("The plots already have a column “%(column)s”. Choose another name.", column=column))
+    for known in plot_columns(project):
+        if name_key(known) == name_key(column) and not (replace and known == column):
+            raise InputError(Notice("The plots already have a column “%(column)s”. Choose another name.", column=known))
     return plots, np.array([plot.lon for plot in plots]), np.array([plot.lat for plot in plots])
 
 
@@ -60,9 +61,11 @@ def _store(plots: list[Plot], column: str, values: Sequence[str]) -> None:
 
 
 @transaction.atomic
-def add_domains(*, project: Project, column: str, areas: Sequence[tuple[str, BaseGeometry]]) -> int:
+def add_domains(
+    *, project: Project, column: str, areas: Sequence[tuple[str, BaseGeometry]], replace: bool = False
+) -> int:
     """Give each plot the name of the area that holds its centre, and count those that none holds."""
-    plots, lons, lats = _located(project, column)
+    plots, lons, lats = _located(project, column, replace)
     values = [""] * len(plots)
     for plot, area in (
         shapely.STRtree([shape for _, shape in areas]).query(shapely.points(lons, lats), "intersects").T.tolist()
@@ -85,7 +88,9 @@ def add_domains(*, project: Project, column: str, areas: Sequence[tuple[str, Bas
 
 
 @transaction.atomic
-def add_map(*, project: Project, name: str, column: str = "", raster: tuple[Path, str] | None = None) -> MapDefinition:
+def add_map(
+    *, project: Project, name: str, column: str = "", raster: tuple[Path, str] | None = None, replace: bool = False
+) -> MapDefinition:
     """From a column, from the strata, or from a GeoTIFF (its path and name), whose values become a column."""
     if project.maps.filter(name=name).exists():
         raise InputError(Notice("“%(value)s” is already there. Choose another name.", value=name))
@@ -93,7 +98,7 @@ def add_map(*, project: Project, name: str, column: str = "", raster: tuple[Path
     if raster:
         from sbae_web.files.class_maps import class_hectares, classes_at  # The raster libraries are slow to load.
 
-        plots, lons, lats = _located(project, column := name)
+        plots, lons, lats = _located(project, column := name, replace)
         sizes, values = dict(class_hectares(*raster)), classes_at(*raster, lons, lats)
         if off := [plot.key for plot, value in zip(plots, values, strict=True) if not value]:
             raise InputError(Notice("These plots are off the map, or on no data: %(plots)s.", plots=listed(off)))

@@ -4,9 +4,11 @@ from collections.abc import Iterator
 
 from django.utils.translation import gettext as _
 
+from estimation import Activity
 from sbae_web.common.templatetags.sbae import number
 from sbae_web.reports.document import Column, Part, Section, Text
 from sbae_web.reports.downloads import heading_of
+from sbae_web.reports.forms import PROTOCOLS
 from sbae_web.reports.reading import RunReader, relative
 
 
@@ -36,15 +38,25 @@ def _settings(reader: RunReader) -> dict[str, str]:
         _("Total area"): f"{number(reader.area, reader.decimals)} {reader.settings.unit}",
         _("Strata"): "; ".join(f"{entry['name']} {number(entry['area'], reader.decimals)}" for entry in run.strata),
         _("Post-stratify by"): run.wishes["post_strata"],
-        _("Activities"): "; ".join(
-            f"{entry.name} ({', '.join(map('>'.join, entry.transitions))})" + "¹" * entry.first_time_only
-            for entry in options.activities
-        ),
+        _("Activities"): "; ".join(_described(reader, activity) for activity in options.activities),
+        _("Also report by"): run.wishes["domain"],
+        _("Check the accuracy of"): run.wishes["map"],
+        _("Compare with the same plots in"): facts["against"] or "",
+        _("Labelling protocol"): PROTOCOLS[run.wishes["protocol"]],
+        _("By dominance class"): f"{run.wishes['threshold']:g}% {', '.join(run.wishes['hierarchy'])}"
+        * bool(options.dominance),
+        _("At the target dates"): "✓" * run.wishes["interpolate"],
         _("Plots used"): number(sum(entry["used"] for entry in run.strata)),
         _("Rulings"): number(facts["rulings"]),
         _("Software"): f"sbae {run.version}",
     }
     return {name: str(value) or "–" for name, value in settings.items()}
+
+
+def _described(reader: RunReader, activity: Activity) -> str:
+    parts = [" → ".join(reader.named(code)["name"] for code in pair) for pair in activity.transitions]
+    parts += [_("Count a point only the first time")] * activity.first_time_only
+    return f"{activity.name} ({', '.join(parts)})"
 
 
 def _results(first: RunReader, second: RunReader, names: list[str]) -> Iterator[Part]:

@@ -3,6 +3,7 @@
 from typing import Any
 
 from django import forms
+from django.db import transaction
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
@@ -47,6 +48,19 @@ class ActivityForm(forms.ModelForm):
     def clean_chosen(self) -> None:
         self.instance.transitions = [self.pairs[key] for key in dict.fromkeys(self.cleaned_data["chosen"])]
 
+    @transaction.atomic
+    def save(self, commit: bool = True) -> ActivityDefinition:
+        """Maps name their activities, and follow a change of name."""
+        old, new = self.initial.get("name"), self.instance.name
+        for entry in self.instance.project.maps.filter(of_activities=True) if old else ():
+            entry.values = [[value, size, new if meaning == old else meaning] for value, size, meaning in entry.values]
+            entry.save()
+        return super().save(commit)
+
+
+def replace_field() -> forms.BooleanField:
+    return forms.BooleanField(label=_("Replace the plots' column of this name, if there is one"), required=False)
+
 
 class DomainsForm(forms.Form):
     column = forms.CharField(label=_("Name"), max_length=100, help_text=_("Such as: Province"))
@@ -54,12 +68,14 @@ class DomainsForm(forms.Form):
     naming = forms.CharField(
         label=_("Property that names each area"), required=False, help_text=_("Needed only if the file has several.")
     )
+    replace = replace_field()
 
 
 class NewMapForm(forms.Form):
     name = forms.CharField(label=_("Name"), max_length=100)
     column = forms.ChoiceField(label=_("Its value at each plot"), required=False)
     file = forms.FileField(label=_("Or a GeoTIFF of classes"), required=False, max_length=255)
+    replace = replace_field()
 
     def __init__(self, project: Project, **arguments: Any) -> None:
         super().__init__(**arguments)
@@ -90,7 +106,11 @@ class MeaningsForm(forms.Form):
         for at, (value, size, meaning) in enumerate(definition.values):
             named = {"aria-label": value}
             self.fields[f"size_{at}"] = forms.FloatField(
-                required=False, min_value=0, initial=size, widget=forms.NumberInput({"step": "any", **named})
+                required=False,
+                min_value=0,
+                max_value=1e18,
+                initial=size,
+                widget=forms.NumberInput({"step": "any", **named}),
             )
             initial = meaning and "ca"[definition.of_activities] + meaning
             self.fields[f"meaning_{at}"] = forms.ChoiceField(

@@ -10,7 +10,6 @@ from estimation import Activity, DesignKind, Dominance
 from estimation.arrays import Floats, Ints
 from estimation.notices import InputError, Notice, listed
 from qaqc import Options
-from qaqc.analysis import NO_ACTIVITY
 from sbae_web.audit.study import Settings
 from sbae_web.files.dates import decimal_year
 from sbae_web.labelling.loading import LoadedLabels, load_labels
@@ -97,7 +96,7 @@ class Gathering:
             merges=wishes.merges,
             proportions_only=wishes.protocol == "proportions",
             dominance=Dominance(wishes.threshold / 100, wishes.hierarchy) if wishes.protocol == "dominance" else None,
-            map_of_activities=bool(self.map and self.map.of_activities),
+            map_activities=self._map_activities(),
             variance_shares=True,
             compare_rules=True,
             titles={entry.code: entry.name for entry in self.legend.classes.all()},
@@ -132,8 +131,19 @@ class Gathering:
     def _post_stratum_sizes(self, area: float) -> list[tuple[str, float]]:
         definition = self.project.maps.get(name=self.wishes.post_strata)
         self.plots["post_stratum"] = self._map_values(definition)
-        sizes = [(value, size or 0.0) for value, size, _meaning in definition.values]
-        total = sum(size for _value, size in sizes)
+        if unsized := [value for value, size, _meaning in definition.values if size is None]:
+            raise InputError(
+                Notice(
+                    "Under Definitions, give the sizes of these values of the map “%(name)s”: %(names)s.",
+                    name=definition.name,
+                    names=listed(unsized),
+                )
+            )
+        self._check_cover(definition, area)
+        return [(value, size) for value, size, _meaning in definition.values]
+
+    def _check_cover(self, definition: MapDefinition, area: float) -> None:
+        total = sum(size or 0 for _value, size, _meaning in definition.values)
         if total and abs(total / area - 1) > 0.02:
             text = Notice(
                 "The sizes of the map “%(name)s” sum to %(total)s, and were scaled to the region's %(area)s. "
@@ -142,8 +152,15 @@ class Gathering:
                 total=f"{total:.0f}",
                 area=f"{area:.0f}",
             )
-            self.warnings.append(text)
-        return sizes
+            self.warnings += [text] * (text not in self.warnings)
+
+    def _map_activities(self) -> list[str] | None:
+        if not (self.map and self.map.of_activities):
+            return None
+        if len(self.dates) < 2 or self.wishes.protocol == "proportions":
+            raise InputError(Notice("A map of activities can be checked only with point labels at two or more dates."))
+        meanings = {meaning for _value, _size, meaning in self.map.values}
+        return [activity.name for activity in self.activities if activity.name in meanings]
 
     def _plots(self) -> dict[str, list[Any]]:
         if not self.wishes.domain:
@@ -155,11 +172,17 @@ class Gathering:
 
     def _mapped(self, definition: MapDefinition) -> Ints:
         """Each plot's position among the classes, or the activities, that the map's values stand for."""
-        names = (
-            [*(activity.name for activity in self.activities), NO_ACTIVITY]
-            if definition.of_activities
-            else list(self.loaded.labels.classes)
-        )
+        names = self.settings.options.map_classes(self.loaded.labels.classes)
+        if definition.column:
+            self._check_cover(definition, self.settings.area or 1)
+        every = list(self.project.dates.all())
+        if self.dates[-1] != every[-1] or (definition.of_activities and self.dates[0] != every[0]):
+            text = Notice(
+                "The map “%(name)s” is checked against the labels of %(dates)s. Make sure that it is of that time.",
+                name=definition.name,
+                dates=" – ".join([self.dates[0].label] * definition.of_activities + [self.dates[-1].label]),
+            )
+            self.warnings.append(text)
         if unclear := [value for value, _size, meaning in definition.values if meaning not in names]:
             raise InputError(
                 Notice(

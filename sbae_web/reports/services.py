@@ -66,6 +66,10 @@ def _check(project: Project, user: User, wishes: Wishes) -> None:
             )
     if wishes.against and not user.memberships.filter(project=wishes.against, role=Role.ANALYST).exists():
         raise InputError(Notice("You can compare only with a project in which you are an analyst."))
+    if wishes.post_strata and wishes.design not in (DesignKind.STRATIFIED, DesignKind.POST_STRATIFIED):
+        raise InputError(Notice("To post-stratify by a map, choose the design Stratified random or Post-stratified."))
+    if wishes.post_strata and wishes.merges and wishes.design == DesignKind.POST_STRATIFIED:
+        raise InputError(Notice("The map takes the place of the project's strata, so those cannot be merged."))
     total = project.strata.aggregate(total=Sum("size"))["total"]
     if (
         DesignKind(wishes.design).uses_strata

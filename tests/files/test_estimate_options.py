@@ -113,3 +113,20 @@ def test_a_geotiff_gives_the_strata_and_their_ground_areas(sbae):
     assert estimate_of(sbae.result(*arguments), "area", class_="F") == pytest.approx(2.5 * pixel, rel=1e-5)
     sbae.write("s.csv", "id,lon,lat,use\n1,10.002,.005,F\n2,11,.005,F\n")
     assert "row 3" in sbae.refusal(*arguments)
+
+
+def test_doubtful_dates_and_options_are_pointed_out(sbae):
+    def warnings(*arguments):
+        return " ".join(sbae.result(*arguments)["warnings"])
+
+    sbae.write("s.csv", "plot_id,2010,2020,2025,a,b\np,F,C,C,2015-06-01,2015-06-11\nq,F,F,F,2010,2020\n")
+    assert "Check their dates: p." in warnings(*TWO_DATES, "--image-dates", "a", "b")
+    assert "reversed" in warnings("estimate", "s.csv", "--labels", "2020", "2010")
+    assert "not an area" in warnings("estimate", "s.csv", "--labels", "2010", "2020", "2025", "--activity", "kept=F>F")
+    assert "without --dominance" in sbae.refusal(*TWO_DATES, "--hierarchy", "F")
+
+
+def test_a_plots_image_dates_are_the_mean_of_its_points(sbae):
+    sbae.write("s.csv", "plot_id,2010,2020,a,b\n1,F,C,2010,2020\n1,F,C,2000,2030\n2,F,F,,\n")
+    result = sbae.result(*TWO_DATES, "--image-dates", "a", "b")
+    assert estimate_of(result, "interpolated_net_change", class_="C") == pytest.approx(100 * (10 / 20) / 2)

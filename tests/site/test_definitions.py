@@ -10,13 +10,18 @@ from django.core.files.uploadedfile import SimpleUploadedFile
 from tests.helpers import row_of, write_geotiff
 
 
-def upload_domains(team, **edges):
+def upload_domains(team, replace="", **edges):
     features = [
         {"properties": {"name": name}, "geometry": shapely.box(west, 0, east, 1).__geo_interface__}
         for name, (west, east) in edges.items()
     ]
     file = SimpleUploadedFile("d.geojson", json.dumps({"features": features}).encode())
-    return team.post("ali", "definitions", domains="", **{"domains-column": "Province", "domains-file": file})
+    return team.post(
+        "ali",
+        "definitions",
+        domains="",
+        **{"domains-column": "Province", "domains-file": file, "domains-replace": replace},
+    )
 
 
 def upload_map(team, path, pixels):
@@ -38,7 +43,9 @@ def test_an_activity_is_reported_in_total_and_per_year(cleared):
 def test_a_boundary_file_gives_domains(cleared):
     assert "overlap at plot" in upload_domains(cleared, West=(9, 10.01), East=(10, 11)).text
     assert "No plot lies" in upload_domains(cleared, Far=(50, 51)).text
-    assert "outside all of them: 2" in upload_domains(cleared, West=(9, 10.0035), East=(10.0035, 10.0175)).text
+    upload_domains(cleared, Wrong=(9, 11))
+    assert "already have a column" in upload_domains(cleared, West=(9, 11)).text
+    assert "outside all of them: 2" in upload_domains(cleared, "on", West=(9, 10.0035), East=(10.0035, 10.0175)).text
     rows = cleared.estimate(domain="Province").rows
     lost = {part: row_of(rows, "transition", domain=part, from_="forest", to="cropland") for part in ("West", "East")}
     assert (lost["West"]["estimate"], lost["East"]["estimate"]) == pytest.approx((200, 100))
@@ -65,3 +72,24 @@ def test_merged_strata_weigh_their_plots_alike(sampled):
     run = sampled.estimate(merge_0="hills")
     assert row_of(run.rows, "area", date="2018", class_="other")["estimate"] == pytest.approx(1000 / 3)
     assert "These strata were merged" in sampled.get("ali", "estimate", run.number).text
+
+
+def test_a_map_of_activities_is_checked_on_its_own_activities_alone(cleared, tmp_path):
+    def page(**settings):
+        return cleared.get("ali", "estimate", cleared.estimate(map="New map", **settings).number).text
+
+    cleared.post("ali", "new-activity", name="All loss", chosen=["1-2", "1-3"])
+    cleared.post("ali", "new-activity", name="Farms", chosen=["1-2"])
+    upload_map(cleared, tmp_path / "m.tif", [1] * 3 + [2] * 8)
+    address = ("map", cleared.project.maps.get().pk)
+    cleared.post("ali", *address, size_0=900, size_1=2100, meaning_0="aFarms", meaning_1="a(none)")
+    cleared.post("ali", "activity", cleared.project.activities.last().pk, name="Fields", chosen=["1-2"])
+    assert row_of(cleared.estimate(map="New map").rows, "users_accuracy", class_="Fields")["estimate"] == pytest.approx(
+        1
+    )
+    assert "sum to 3000, and were scaled" in page()
+    assert "only with point labels at two or more dates" in page(dates=["t2"])
+    cleared.post("ali", *address, meaning_0="aFields", meaning_1="aAll loss")
+    assert "count as the first of: All loss, Fields" in page()
+    cleared.post("ali", *address, meaning_0="ccropland", meaning_1="cforest")
+    assert "checked against the labels of 2018" in page(dates=["t1"])

@@ -128,6 +128,7 @@ def test_the_api_starts_an_estimate_and_gives_its_rows(cleared):
         return cleared.client("ali").post(cleared.url("api:estimates"), wishes, content_type="application/json")
 
     assert "Unknown keys: t9" in start(dates=["t9"]).text
+    assert "no such setting" in start(rul="expert").text
     started = start(rule="proportion", protocol="dominance")
     assert (started.status_code, started.json()["state"]) == (202, "queued")
     runner.run(cleared.project.runs.get().job_id)

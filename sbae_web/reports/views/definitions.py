@@ -26,7 +26,7 @@ def definitions(request: HttpRequest, project: Project) -> HttpResponse:
         given = domains.cleaned_data
         with faults_shown_on(domains):
             areas = read_named_areas(given["file"].read(), given["file"].name, given["naming"])
-            outside = add_domains(project=project, column=given["column"], areas=areas)
+            outside = add_domains(project=project, column=given["column"], areas=areas, replace=given["replace"])
             messages.success(
                 request, _("The domains are added. Plots outside all of them: %(count)s.") % {"count": outside}
             )
@@ -38,11 +38,8 @@ def definitions(request: HttpRequest, project: Project) -> HttpResponse:
             if raster:
                 with raster[0].open("wb") as copy:
                     shutil.copyfileobj(given["file"], copy)
-            return redirect(
-                "map",
-                project.pk,
-                add_map(project=project, name=given["name"], column=given["column"], raster=raster).pk,
-            )
+            chosen = {name: given[name] for name in ("name", "column", "replace")}
+            return redirect("map", project.pk, add_map(project=project, raster=raster, **chosen).pk)
     context = {"project": project, "domains": domains, "new_map": new_map, "columns": plot_columns(project)}
     return render(request, "reports/definitions.html", context)
 
