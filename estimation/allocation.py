@@ -42,6 +42,12 @@ class Expectations:
     def mean(self) -> Floats:
         return self.weights @ self.means
 
+    def pooled(self) -> "Expectations":
+        """The region as one stratum, for a sample with equal chances."""
+        variances = self.weights @ (self.deviations**2 + (self.means - self.mean) ** 2)
+        area, cost = np.array([self.areas.sum()]), np.array([self.weights @ self.costs])
+        return Expectations(area, self.mean[None], np.sqrt(variances)[None], cost)
+
     def se(self, counts: Ints) -> Floats:
         """FAO equation 1. It is infinite if a stratum that varies gets no plot."""
         parts = (self.weights[:, None] * self.deviations) ** 2

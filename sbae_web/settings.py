@@ -39,6 +39,7 @@ INSTALLED_APPS = [
     "sbae_web.imagery",
     "sbae_web.labelling",
     "sbae_web.exchange",
+    "sbae_web.sampling",
     "sbae_web.review",
     "sbae_web.reports",
     "sbae_web.home",

@@ -31,6 +31,7 @@ project: list[URLPattern | URLResolver] = [
     path("", include("sbae_web.imagery.urls")),
     path("", include("sbae_web.labelling.urls")),
     path("", include("sbae_web.exchange.urls")),
+    path("", include("sbae_web.sampling.urls")),
     path("", include("sbae_web.review.urls")),
     path("", include("sbae_web.reports.urls")),
 ]

@@ -114,6 +114,6 @@ def _counts(table: Table, names: list[str]) -> list[int]:
 
 
 def _checked(size: int) -> int:
-    if not 0 < size <= MAX_PLOTS:
-        raise InputError(Notice("Draw from 1 to %(limit)s plots.", limit=MAX_PLOTS))
+    if not 2 <= size <= MAX_PLOTS:
+        raise InputError(Notice("Draw from 2 to %(limit)s plots.", limit=MAX_PLOTS))
     return size

@@ -174,4 +174,5 @@ def remove_sample(*, project: Project) -> None:
     update_plots(with_history)
     project.plots.filter(gold="").exclude(assignments__revisions__isnull=False).delete()
     project.strata.all().delete()
+    Project.objects.filter(pk=project.pk).update(drawn=None)
     project.mark_changed()

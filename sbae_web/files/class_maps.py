@@ -93,7 +93,7 @@ class ClassMap:
         height = PATCH_PIXELS // self.patch_height * self.patch_height
         for first in range(0, self.dataset.height, height):
             strip = self.strip(first, height)
-            pixels, mask = strip.data, np.ma.getmask(strip)
+            pixels, mask = strip.data, np.asarray(np.ma.getmask(strip))
             for top in range(0, len(pixels), self.patch_height):
                 for left in range(0, self.dataset.width, self.patch_width):
                     part = np.s_[top : top + self.patch_height, left : left + self.patch_width]

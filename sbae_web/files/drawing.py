@@ -90,7 +90,7 @@ class Drawing:
         plots = []
         for top in sorted(wanted):
             strip = self.map.strip(top, height)
-            pixels, mask = strip.data, np.ma.getmask(strip)
+            pixels, mask = strip.data, np.asarray(np.ma.getmask(strip))
             for left, values, share, density in wanted[top]:
                 patch = pixels[:, left : left + width]
                 chosen = patch == values[0] if len(values) == 1 else np.isin(patch, values)
@@ -117,7 +117,7 @@ class Drawing:
             raise InputError(Notice("The region is too scattered for a grid. Choose a spatially balanced sample."))
         pattern = self.pattern.value
         points = grid(low, high, cell * 10_000, random, hexagonal="hex" in pattern, aligned="unaligned" not in pattern)
-        lons, lats = plane(*points.T, inverse=True)
+        lons, lats = plane(points[:, 0], points[:, 1], inverse=True)
         on_earth = np.isfinite(lons) & np.isfinite(lats)
         lons, lats = lons[on_earth].round(8), lats[on_earth].round(8)
         classes = np.array(self.map.classes_at(lons, lats))

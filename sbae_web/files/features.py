@@ -23,7 +23,7 @@ from shapely.geometry.base import BaseGeometry
 
 from estimation.notices import InputError, Notice, listed
 
-Feature = tuple[dict[str, Any], BaseGeometry]
+Feature = tuple[dict[Any, Any], BaseGeometry]
 GEOPACKAGE, ZIP, SHAPEFILE = b"SQLite format 3\0", b"PK\x03\x04", b"\0\0\x27\x0a"
 SHAPEFILE_PARTS = (".shp", ".shx", ".dbf", ".prj", ".cpg")
 MAX_UNPACKED_BYTES = 1 << 30
@@ -85,7 +85,7 @@ def _kml(content: bytes) -> Iterator[Feature]:
         return [[float(number) for number in triple.split(",")[:2]] for triple in triples]
 
     for mark in ElementTree.fromstring(content).iterfind(".//{*}Placemark"):
-        fields = {"name": name} if (name := mark.findtext("{*}name")) else {}
+        fields: dict[Any, Any] = {"name": name} if (name := mark.findtext("{*}name")) else {}
         fields |= {entry.get("name"): entry.text for entry in mark.iterfind(".//{*}SimpleData")}
         fields |= {entry.get("name"): entry.findtext("{*}value") for entry in mark.iterfind(".//{*}Data")}
         for polygon in mark.iterfind(".//{*}Polygon"):

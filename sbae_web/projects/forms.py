@@ -88,7 +88,9 @@ class SettingsForm(ProjectForm):
         label=_("Boundary of the region"),
         required=False,
         max_length=255,
-        help_text=_("A GeoJSON file. Points of a plot that fall outside it are reflected into it."),
+        help_text=_(
+            "GeoJSON, KML, GeoPackage or a zipped shapefile. Points of a plot that fall outside it are reflected into it."
+        ),
     )
     remove_boundary = forms.BooleanField(label=_("Remove the boundary"), required=False)
 

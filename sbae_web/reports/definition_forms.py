@@ -64,7 +64,9 @@ def replace_field() -> forms.BooleanField:
 
 class DomainsForm(forms.Form):
     column = forms.CharField(label=_("Name"), max_length=100, help_text=_("Such as: Province"))
-    file = forms.FileField(label=_("GeoJSON file"), max_length=255)
+    file = forms.FileField(
+        label=_("File of boundaries"), max_length=255, help_text=_("GeoJSON, KML, GeoPackage or a zipped shapefile.")
+    )
     naming = forms.CharField(
         label=_("Property that names each area"), required=False, help_text=_("Needed only if the file has several.")
     )

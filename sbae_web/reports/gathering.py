@@ -31,6 +31,7 @@ PROJECT_FACTS = (
     "context",
     "mapping_unit",
     "seed",
+    "drawn",
     "readings_per_plot",
     "duplicate_percent",
     "simulated_truth",

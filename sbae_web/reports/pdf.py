@@ -16,8 +16,8 @@ from reportlab.lib.styles import ParagraphStyle
 from reportlab.pdfbase import pdfmetrics
 from reportlab.pdfbase.ttfonts import TTFont
 
+from sbae_web.common import charts
 from sbae_web.common.templatetags.sbae import number
-from sbae_web.reports import charts
 from sbae_web.reports.document import Chart, Column, Margin, Part, Section, Table, Text
 
 MARGIN = 48

@@ -30,6 +30,8 @@ WHO_MAY = {
     ("edit-imagery", 999): {"supervisor"},
     ("match-columns", 999): {"supervisor"},
     **{page: {"supervisor", "expert"} for page in [("agreement",), ("agreement-csv",), ("disputes",), ("plot", 999)]},
+    **{(f"design{step}",): {"supervisor"} for step in ("", "-strata", "-allocation", "-preview")},
+    ("drawn-plots", 999, "csv"): {"supervisor"},
     ("estimates",): {"analyst"},
     **{(page,): {"analyst"} for page in ("definitions", "new-activity", "api:estimates")},
     **{(page, 999): {"analyst"} for page in ("estimate", "compare-estimates", "activity", "map", "api:estimate")},
@@ -44,6 +46,7 @@ WHO_MAY_POST = {
     ("remove-rule", 999): {"supervisor"},
     ("give-feedback",): {"supervisor"},
     ("free-plots", 999): {"supervisor"},
+    ("adopt-sample", 999): {"supervisor"},
     ("remove-plots",): {"supervisor"},
     ("withdraw-import", 999): {"supervisor"},
 }

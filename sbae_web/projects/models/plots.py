@@ -44,6 +44,8 @@ class Plot(models.Model):
     lon = models.FloatField(null=True, blank=True)
     lat = models.FloatField(null=True, blank=True)
     stratum = models.ForeignKey(Stratum, models.RESTRICT, null=True, blank=True, related_name="plots")
+    # For a plot drawn here: how many plots the design expects in a hectare at its place.
+    inclusion_per_ha = models.FloatField(null=True, blank=True)
     attributes = models.JSONField(default=dict, blank=True)
     # [id, lon, lat] for each point, where they are not those of the plot design; coordinates may be null.
     own_points = models.JSONField(null=True, blank=True)
@@ -75,7 +77,7 @@ class Plot(models.Model):
 
     def leave_sample(self) -> None:
         """Forget all that a mistaken file may have said. Only the id stays, for the history."""
-        self.lon = self.lat = self.stratum = self.own_points = self.reflected = None
+        self.lon = self.lat = self.stratum = self.own_points = self.reflected = self.inclusion_per_ha = None
         self.in_sample = self.mappable = False
 
     def point_ids(self, layout: Layout) -> list[str]:

@@ -71,6 +71,8 @@ class Project(QualityPlan):
     )
     region = models.ForeignKey("Region", models.SET_NULL, null=True, blank=True, related_name="+")
     seed = models.PositiveIntegerField(default=new_seed)
+    # The `pattern` and `seed` of a sample that was drawn here.
+    drawn = models.JSONField(null=True, blank=True)
     created = models.DateTimeField(auto_now_add=True)
     # From then on the plot design is fixed, since labels belong to its points.
     labelling_began = models.DateTimeField(null=True, blank=True)

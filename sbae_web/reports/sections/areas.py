@@ -5,8 +5,8 @@ from functools import partial
 
 from django.utils.translation import gettext as _
 
+from sbae_web.common import charts
 from sbae_web.common.figures import heat
-from sbae_web.reports import charts
 from sbae_web.reports.document import Chart, Column, Margin, Part, Section, Text
 from sbae_web.reports.reading import RunReader, margin_of, relative
 from sbae_web.reports.sections.headline import interval_chart

@@ -5,9 +5,9 @@ from functools import partial
 
 from django.utils.translation import gettext as _
 
+from sbae_web.common import charts
 from sbae_web.common.notices import localised
 from sbae_web.common.templatetags.sbae import number, percent
-from sbae_web.reports import charts
 from sbae_web.reports.document import Chart, Column, Part, Range, Section, Text
 from sbae_web.reports.reading import Line, RunReader, margin_of, relative
 

@@ -54,6 +54,10 @@ def _response(reader: RunReader) -> Iterator[Text]:
         )
         % values
     ]
+    if drawn := facts.get("drawn"):
+        sentences.append(
+            _("The sample was drawn in sbae, with the pattern “%(pattern)s” and the seed %(seed)s.") % drawn
+        )
     if facts["own_points"]:
         sentences.append(
             _("Plots whose points came from an imported file: %(count)s.") % {"count": number(facts["own_points"])}

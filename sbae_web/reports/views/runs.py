@@ -4,12 +4,12 @@ from django.shortcuts import get_object_or_404, redirect, render
 from django.views.decorators.cache import cache_control
 
 from sbae_web.accounts.views import signed_in
+from sbae_web.common import charts
 from sbae_web.common.forms import submitted
 from sbae_web.common.notices import faults_shown_on
 from sbae_web.labelling.progress import progress_by_stratum, totals
 from sbae_web.projects.access import project_view
 from sbae_web.projects.models import Project, Role
-from sbae_web.reports import charts
 from sbae_web.reports.comparison import compared
 from sbae_web.reports.document import Chart
 from sbae_web.reports.downloads import heading_of, run_download
