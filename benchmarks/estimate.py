@@ -1,12 +1,9 @@
 """An estimate from a large CSV and from a stored project, beside R's survey package: python -m benchmarks.estimate"""
 
 import io
-import os
 import statistics
-import subprocess
 import sys
 import tempfile
-import time
 from pathlib import Path
 
 import numpy as np
@@ -22,6 +19,7 @@ from benchmarks.large_project import (
     stratum_size,
     timed,
 )
+from benchmarks.processes import run
 
 SIZES, REPEATS = (10_000, 100_000), 5
 SBAE = [Path(sys.executable).with_name("sbae"), "estimate", "samples.csv", "--labels", "t1", "t2"]
@@ -39,16 +37,6 @@ def write_files(folder: Path, plots: int) -> None:
             for point, (before, after) in enumerate(labels[plot].T.tolist()):
                 file.write(f"{plot},{point + 1},{stratum[plot]},{CLASSES[before]},{CLASSES[after]}\n")
     (folder / "strata.csv").write_text("stratum,area\n" + "".join(f"{n},{stratum_size(n)}\n" for n in range(STRATA)))
-
-
-def run(command: list, folder: Path) -> tuple[float, float, np.ndarray]:
-    """Seconds, peak megabytes, and the figures printed."""
-    start = time.perf_counter()
-    with subprocess.Popen(command, cwd=folder, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL) as process:
-        output = process.stdout.read()
-        _, status, usage = os.wait4(process.pid, 0)
-    assert status == 0
-    return time.perf_counter() - start, usage.ru_maxrss / 1024, figures(pd.read_csv(io.BytesIO(output)))
 
 
 def figures(rows: pd.DataFrame) -> np.ndarray:
@@ -78,8 +66,8 @@ def main() -> None:
         with tempfile.TemporaryDirectory() as folder:
             write_files(Path(folder), plots)
             rounds = [{name: run(command, Path(folder)) for name, command in COMMANDS.items()} for _ in range(REPEATS)]
-        expected[plots] = rounds[0]["R survey"][2]
-        np.testing.assert_allclose(rounds[0]["sbae estimate"][2], expected[plots], rtol=1e-8, atol=1e-6)
+        expected[plots], ours = (figures(pd.read_csv(io.BytesIO(rounds[0][name][2]))) for name in COMMANDS)
+        np.testing.assert_allclose(ours, expected[plots], rtol=1e-8, atol=1e-6)
         for name in COMMANDS:
             seconds[name, plots] = statistics.median(each[name][0] for each in rounds)
             memory = max(each[name][1] for each in rounds)
