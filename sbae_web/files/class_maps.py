@@ -39,9 +39,10 @@ class ClassMap:
         # In degrees, all pixels of a row are alike.
         self.patch_width = PATCH_PIXELS if dataset.crs.is_geographic else min(8 * self.patch_height, PATCH_PIXELS)
 
-    def strip(self, top: int, height: int) -> np.ma.MaskedArray:
+    def strip(self, top: int, height: int, left: int = 0, width: int | None = None) -> np.ma.MaskedArray:
+        """Cut short at the map's edge."""
         dataset = self.dataset
-        window = Window(0, top, dataset.width, min(height, dataset.height - top))
+        window = Window(left, top, min(width or dataset.width, dataset.width - left), min(height, dataset.height - top))
         pixels = dataset.read(1, window=window)
         flags, mask = dataset.mask_flag_enums[0], np.ma.nomask
         if MaskFlags.all_valid not in flags:

@@ -85,16 +85,13 @@ class Drawing:
             found = np.minimum(np.searchsorted(ends, places, side="right"), len(ends) - 1)
             within = 1 - (ends[found] - places) / lengths[found]
             for patch, share in zip(patches[found].tolist(), within.tolist(), strict=True):
-                left, top = census.corners[patch].tolist()
-                wanted[top].append((left, census.values[members], share, count / ends[-1]))
+                wanted[patch].append((census.values[members], share, count / ends[-1]))
         plots = []
-        for top in sorted(wanted):
-            strip = self.map.strip(top, height)
-            pixels, mask = strip.data, np.asarray(np.ma.getmask(strip))
-            for left, values, share, density in wanted[top]:
-                patch = pixels[:, left : left + width]
-                chosen = patch == values[0] if len(values) == 1 else np.isin(patch, values)
-                chosen &= ~mask[:, left : left + width] if mask.ndim else True
+        for at in sorted(wanted):
+            left, top = census.corners[at].tolist()
+            patch = (masked := self.map.strip(top, height, left, width)).data
+            for values, share, density in wanted[at]:
+                chosen = np.isin(patch, values, kind="sort") & ~np.ma.getmaskarray(masked)
                 order = _curve_through(*patch.shape) if balanced else None
                 cells = np.flatnonzero(chosen) if order is None else order[chosen.ravel()[order]]
                 row, column = divmod(int(cells[min(int(share * len(cells)), len(cells) - 1)]), patch.shape[1])

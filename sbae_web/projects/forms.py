@@ -89,7 +89,7 @@ class SettingsForm(ProjectForm):
         required=False,
         max_length=255,
         help_text=_(
-            "GeoJSON, KML, GeoPackage or a zipped shapefile. Points of a plot that fall outside it are reflected into it."
+            "GeoJSON, KML, GeoPackage or a zipped shapefile. A plot's points outside it are reflected into it."
         ),
     )
     remove_boundary = forms.BooleanField(label=_("Remove the boundary"), required=False)

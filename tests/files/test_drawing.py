@@ -61,7 +61,7 @@ def test_each_pattern_is_unbiased_with_an_honest_interval(tmp_path, pattern):
         census = class_map.census()
         for seed in range(300):
             drawing = Drawing(class_map, census, pattern, seed)
-            rows = drawing.overall(100) if pattern.is_grid else drawing.by_stratum([40, 60])
+            rows = drawing.overall(200) if pattern.is_grid else drawing.by_stratum([150, 50])
             lons, lats = places(rows)
             cells = ((1 - lats) // 1e-4).astype(int), ((lons - 10) // 1e-4).astype(int)
             assert [row["stratum"] for row in rows] == mapped[cells].astype(str).tolist()

@@ -24,6 +24,7 @@ def hectares(shape):
 
 def written(path, shapes, names, crs="EPSG:32633", field="name"):
     layout = {"fields": [field], "geometry_type": shapes[0].geom_type, "crs": crs}
+    layout["driver"] = "KML" if path.suffix == ".kml" else None
     pyogrio.raw.write(path, shapely.to_wkb(shapes), [np.array(names, dtype=object)], **layout)
     return path.read_bytes()
 
