@@ -11,6 +11,8 @@ from sbae_web.files.class_maps import open_map
 from sbae_web.files.drawing import Drawing, Pattern
 from tests.helpers import write_geotiff
 
+# Not a round number, so that no rounded coordinate falls exactly on an edge.
+PIXEL = np.pi * 1e-4
 MERCATOR_AT_70 = 11_068_715.66
 
 
@@ -55,7 +57,7 @@ def test_each_pattern_is_unbiased_with_an_honest_interval(tmp_path, pattern):
     random, (row, column) = np.random.default_rng(0), np.indices((120, 300))
     trend = np.sin(row / 17) + np.cos(column / 23)
     forest, mapped = trend + random.normal(size=row.shape) > 0.8, 1 + (trend > 0.8)
-    path = write_geotiff(tmp_path / "m.tif", mapped[None].astype("uint8"))
+    path = write_geotiff(tmp_path / "m.tif", mapped[None].astype("uint8"), degrees=PIXEL)
     found = []
     with open_map(path, "") as class_map:
         census = class_map.census()
@@ -63,7 +65,7 @@ def test_each_pattern_is_unbiased_with_an_honest_interval(tmp_path, pattern):
             drawing = Drawing(class_map, census, pattern, seed)
             rows = drawing.overall(200) if pattern.is_grid else drawing.by_stratum([150, 50])
             lons, lats = places(rows)
-            cells = ((1 - lats) // 1e-4).astype(int), ((lons - 10) // 1e-4).astype(int)
+            cells = ((1 - lats) // PIXEL).astype(int), ((lons - 10) // PIXEL).astype(int)
             assert [row["stratum"] for row in rows] == mapped[cells].astype(str).tolist()
             strata = Strata(("1", "2"), census.hectares, mapped[cells] - 1)
             design = Design.simple(len(rows)) if pattern.is_grid else Design(DesignKind.STRATIFIED, strata)
