@@ -16,7 +16,7 @@ from sbae_web.files.numbers import read_numbers
 from sbae_web.files.output import rows_as_csv
 from sbae_web.files.reader import ReadOptions, read_table
 from sbae_web.files.strata import SIZE_WORDS, read_sizes
-from sbae_web.files.tables import Table
+from sbae_web.files.tables import STRATUM_NAMES, Table
 
 
 def strata(options: Namespace) -> None:
@@ -40,7 +40,7 @@ def _open(path: Path, options: Namespace) -> Table:
 
 def allocate(options: Namespace) -> None:
     table, method = _open(options.strata, options), Method(options.method)
-    sizes = read_sizes(table)
+    sizes = read_sizes(table, stratum=table.column(*STRATUM_NAMES).name)
     expected, quantity = _expectations(table, np.array(list(sizes.values())), method)
     allocator = Allocator(expected, method, options.minimum, options.exponent)
     if options.margin:

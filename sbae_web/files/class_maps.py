@@ -61,8 +61,8 @@ class ClassMap:
         """In the map's own coordinates, whose longitudes may run past 180."""
         xs, ys = np.array(self.to_degrees.transform(lons.tolist(), lats.tolist(), direction="INVERSE"))
         if self.dataset.crs.is_geographic:
-            west = (self.dataset.bounds.left + self.dataset.bounds.right) / 2 - 180
-            xs = (xs - west) % 360 + west
+            middle = (self.dataset.bounds.left + self.dataset.bounds.right) / 2
+            xs = np.where(np.abs(xs - middle) > 180, xs - 360 * np.sign(xs - middle), xs)
         return np.array([xs, ys])
 
     def pixel_metres(self, columns: Floats, rows: Floats) -> tuple[Floats, Floats, Floats]:

@@ -107,3 +107,13 @@ def test_strata_are_clipped_to_regions_and_crossed_with_them(tmp_path):
     assert strata_pixels(tmp_path, pixels, **choices, crossed=True) == {"W · a": 3, "W · b": 3, "E · a": 5, "E · b": 5}
     with pytest.raises(InputError, match="same region"):
         strata_pixels(tmp_path, pixels, **choices | {"regions": [("far", shapely.box(16, 5, 17, 6))]})
+
+
+@pytest.mark.parametrize(("west", "width"), [(-180, 360), (170, 20)])
+def test_a_boundary_across_the_antimeridian_clips_a_map_in_degrees(tmp_path, west, width):
+    path = write_geotiff(tmp_path / "in.tif", np.ones((1, 4, width), "uint8"), west=west, north=4, degrees=1)
+    ring = shapely.to_geojson(shapely.Polygon([(178, 1), (-177, 1), (-177, 3), (178, 3)]))
+    with open_map(path, "") as source:
+        Stratification(names={"1": "a"}, regions=[("", read_boundary(ring.encode(), ""))]).write(source, tmp_path / "o")
+    with open_map(tmp_path / "o", "") as result:
+        assert result.census().pixels.tolist() == [10]
