@@ -9,6 +9,7 @@ from sbae_web.labelling import api as labelling_api
 from sbae_web.projects import api as projects_api
 from sbae_web.projects.views import create_project
 from sbae_web.reports import api as reports_api
+from sbae_web.reports import definitions_api
 
 api = [
     path("token/", obtain_auth_token, name="token"),
@@ -20,6 +21,11 @@ api = [
     path("projects/<int:id>/estimates/", reports_api.RunList.as_view(), name="estimates"),
     path("projects/<int:id>/estimates/<int:number>/", reports_api.RunDetail.as_view(), name="estimate"),
     path("projects/<int:id>/estimates/<int:number>/<str:file>", reports_api.RunFile.as_view(), name="estimate-file"),
+    path("projects/<int:id>/activities/", definitions_api.Activities.as_view(), name="activities"),
+    path("projects/<int:id>/activities/<int:activity>/", definitions_api.Activity.as_view(), name="activity"),
+    path("projects/<int:id>/domains/", definitions_api.Domains.as_view(), name="domains"),
+    path("projects/<int:id>/maps/", definitions_api.Maps.as_view(), name="maps"),
+    path("projects/<int:id>/maps/<int:map>/", definitions_api.Map.as_view(), name="map"),
     path("assignments/<uuid:uuid>/", labelling_api.AssignmentDetail.as_view(), name="assignment"),
     path("assignments/<uuid:uuid>/skip/", labelling_api.SkipAssignment.as_view(), name="skip"),
     path("interpretations/<uuid:uuid>/", labelling_api.InterpretationDetail.as_view(), name="interpretation"),

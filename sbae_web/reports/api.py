@@ -94,6 +94,11 @@ class AnalystView(generics.GenericAPIView):
     def project(self) -> Project:
         return access_to(self.kwargs["id"], signed_in(self.request)).require(Role.ANALYST)
 
+    def handle_exception(self, exc: Exception) -> Response:
+        if isinstance(exc, InputError):
+            exc = serializers.ValidationError({"detail": list(map(localised, exc.notices))})
+        return super().handle_exception(exc)
+
     def get_queryset(self) -> QuerySet[EstimateRun]:
         if getattr(self, "swagger_fake_view", False):
             return EstimateRun.objects.none()
@@ -110,10 +115,7 @@ class RunList(AnalystView, generics.ListAPIView):
         """Start an estimate. Ask for it by its number until its state is done or failed."""
         project = self.project()
         wishes = replace(Wishes(design=project.design, area=project.area), **validated(WishesSerializer, request))
-        try:
-            run = start_estimate(project=project, user=signed_in(request), wishes=wishes)
-        except InputError as error:
-            raise serializers.ValidationError({"detail": list(map(localised, error.notices))}) from error
+        run = start_estimate(project=project, user=signed_in(request), wishes=wishes)
         return Response(RunSummarySerializer(run).data, status.HTTP_202_ACCEPTED)
 
 

@@ -1,10 +1,13 @@
 """The plots' own columns, which serve as domains and as maps."""
 
+import shutil
+import tempfile
 from collections.abc import Sequence
 from pathlib import Path
 
 import numpy as np
 import shapely
+from django.core.files.uploadedfile import UploadedFile
 from django.db import transaction
 from shapely.geometry.base import BaseGeometry
 
@@ -89,17 +92,21 @@ def add_domains(
 
 @transaction.atomic
 def add_map(
-    *, project: Project, name: str, column: str = "", raster: tuple[Path, str] | None = None, replace: bool = False
+    *, project: Project, name: str, column: str = "", file: UploadedFile | None = None, replace: bool = False
 ) -> MapDefinition:
-    """From a column, from the strata, or from a GeoTIFF (its path and name), whose values become a column."""
+    """From a column, from the strata, or from a GeoTIFF, whose values become a column."""
     if project.maps.filter(name=name).exists():
         raise InputError(Notice("“%(value)s” is already there. Choose another name.", value=name))
     sizes = {} if column else {stratum.name: stratum.size for stratum in project.strata.all()}
-    if raster:
+    if file:
         from sbae_web.files.class_maps import class_hectares, classes_at  # The raster libraries are slow to load.
 
         plots, lons, lats = _located(project, column := name, replace)
-        sizes, values = dict(class_hectares(*raster)), classes_at(*raster, lons, lats)
+        with tempfile.TemporaryDirectory() as folder:
+            path, title = Path(folder, "map.tif"), file.name or name
+            with path.open("wb") as copy:
+                shutil.copyfileobj(file, copy)
+            sizes, values = dict(class_hectares(path, title)), classes_at(path, title, lons, lats)
         if off := [plot.key for plot, value in zip(plots, values, strict=True) if not value]:
             raise InputError(Notice("These plots are off the map, or on no data: %(plots)s.", plots=listed(off)))
         _store(plots, column, values)

@@ -33,7 +33,7 @@ WHO_MAY = {
     **{(f"design{step}",): {"supervisor"} for step in ("", "-strata", "-allocation", "-preview")},
     ("drawn-plots", 999, "csv"): {"supervisor"},
     ("estimates",): {"analyst"},
-    **{(page,): {"analyst"} for page in ("definitions", "new-activity", "api:estimates")},
+    **{(page,): {"analyst"} for page in ("definitions", "new-activity", "api:estimates", "api:activities", "api:maps")},
     **{(page, 999): {"analyst"} for page in ("estimate", "compare-estimates", "activity", "map", "api:estimate")},
     **{(page, 999, "rows.csv"): {"analyst"} for page in ("estimate-file", "api:estimate-file")},
     ("chart", 999, "main"): {"analyst"},

@@ -93,3 +93,27 @@ def test_a_map_of_activities_is_checked_on_its_own_activities_alone(cleared, tmp
     assert "count as the first of: All loss, Fields" in page()
     cleared.post("ali", *address, meaning_0="ccropland", meaning_1="cforest")
     assert "checked against the labels of 2018" in page(dates=["t1"])
+
+
+def test_the_api_defines_all_three(cleared, tmp_path):
+    def send(method, *address, who="ali", **body):
+        is_json = {} if "file" in body else {"content_type": "application/json"}
+        return getattr(cleared.client(who), method)(cleared.url(*address), body, **is_json)
+
+    loss = {"name": "Loss", "legend": "land_use", "transitions": [["forest", "cropland"]]}
+    assert "forest>mine" in send("post", "api:activities", **loss | {"transitions": [["forest", "mine"]]}).text
+    activity = send("post", "api:activities", **loss).json()["id"]
+    assert "already there" in send("post", "api:activities", **loss).text
+    west = {"properties": {"name": "West"}, "geometry": shapely.box(9, 0, 10.0035, 1).__geo_interface__}
+    file = SimpleUploadedFile("d.geojson", json.dumps(west).encode())
+    assert send("post", "api:domains", column="Part", file=file).json() == {"outside": 16}
+    pixels = np.array([[[1] * 3 + [2] * 7]], dtype="uint8")
+    with write_geotiff(tmp_path / "m.tif", pixels, west=9.9995, north=0.901, degrees=0.002).open("rb") as file:
+        address = ("api:map", send("post", "api:maps", name="M", file=file).json()["id"])
+    send("put", *address, of_activities=True, meanings={"1": "Loss", "2": "(none)"})
+    rows = cleared.estimate(map="M", domain="Part").rows
+    assert row_of(rows, "activity", domain="West")["estimate"] == pytest.approx(200)
+    assert row_of(rows, "overall_accuracy")["estimate"] == pytest.approx(1)
+    assert send("post", "api:domains", who="ana").status_code == 403
+    for target in (address, ("api:activity", activity)):
+        assert [send("delete", *target, who=who).status_code for who in ("ana", "ali", "ali")] == [403, 204, 404]

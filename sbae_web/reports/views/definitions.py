@@ -1,6 +1,3 @@
-import shutil
-import tempfile
-from pathlib import Path
 
 from django.contrib import messages
 from django.http import HttpRequest, HttpResponse
@@ -32,14 +29,8 @@ def definitions(request: HttpRequest, project: Project) -> HttpResponse:
             )
             return redirect("definitions", project.pk)
     if new_map.is_valid():
-        given = new_map.cleaned_data
-        with faults_shown_on(new_map), tempfile.TemporaryDirectory() as folder:
-            raster = given["file"] and (Path(folder, "map.tif"), given["file"].name)
-            if raster:
-                with raster[0].open("wb") as copy:
-                    shutil.copyfileobj(given["file"], copy)
-            chosen = {name: given[name] for name in ("name", "column", "replace")}
-            return redirect("map", project.pk, add_map(project=project, raster=raster, **chosen).pk)
+        with faults_shown_on(new_map):
+            return redirect("map", project.pk, add_map(project=project, **new_map.cleaned_data).pk)
     context = {"project": project, "domains": domains, "new_map": new_map, "columns": plot_columns(project)}
     return render(request, "reports/definitions.html", context)
 
