@@ -5,7 +5,17 @@ from typing import Any, Self
 
 from estimation import Activity, DesignKind, Dominance, Result, Strata
 from estimation.arrays import Floats, Ints
+from estimation.notices import Notice
 from qaqc import Labels, Options, Rule, estimate_areas
+
+NO_DOMAIN = "(blank)"
+
+
+def as_domains(names: list[str], warnings: list[Notice]) -> list[str]:
+    """Plots with no name become a domain of their own, which a warning counts."""
+    if blank := names.count(""):
+        warnings.append(Notice("Plots with no domain, reported as “(blank)”: %(count)s.", count=blank))
+    return [name or NO_DOMAIN for name in names]
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -12,6 +12,7 @@ import pandas as pd
 from estimation.arrays import Floats, Ints
 from estimation.notices import InputError, Notice, listed
 from estimation.strata import Strata
+from sbae_web.audit.study import as_domains
 from sbae_web.files.columns import Column, stack
 from sbae_web.files.dates import read_years
 from sbae_web.files.labels import LabelColumns, read_labels
@@ -21,8 +22,6 @@ from sbae_web.files.shares import as_parts, has_shares
 from sbae_web.files.strata import SIZE_WORDS, read_sizes
 from sbae_web.files.tables import LAT_NAMES, LON_NAMES, PLOT_NAMES, STRATUM_NAMES, Table
 from sbae_web.files.text import name_key, natural_key, plain
-
-NO_DOMAIN = "(blank)"
 
 
 class Inputs:
@@ -120,9 +119,7 @@ class Inputs:
     def read_domains(self) -> None:
         if self.options.by:
             names = one_per_plot(self._column(self.options.by).as_names(), self.rows.plot).cells()
-            if blank := names.count(""):
-                self.notes.append(Notice("Plots with no domain, reported as “(blank)”: %(count)s.", count=blank))
-            self.plots["domain"] = [name or NO_DOMAIN for name in names]
+            self.plots["domain"] = as_domains(names, self.notes)
 
     def read_map(self) -> Ints | None:
         """The map's class at each row. Any class that only the map has is added to the labels."""

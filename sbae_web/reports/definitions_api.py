@@ -1,7 +1,5 @@
 """Activities, domains and maps through the API. Writes go through the forms and services of the pages."""
 
-from typing import Any
-
 from django.shortcuts import get_object_or_404
 from drf_spectacular.utils import extend_schema
 from rest_framework import serializers, status
@@ -9,7 +7,6 @@ from rest_framework.parsers import MultiPartParser
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from estimation.notices import InputError, Notice, listed
 from qaqc.analysis import NO_ACTIVITY
 from sbae_web.files.boundary import read_named_areas
 from sbae_web.labelling.serializers import validated
@@ -18,12 +15,7 @@ from sbae_web.reports.api import AnalystView, names
 from sbae_web.reports.columns import add_domains, add_map, plot_columns
 from sbae_web.reports.definition_forms import ActivityForm
 from sbae_web.reports.models import ActivityDefinition, MapDefinition
-
-
-def _refuse_unknown(given: list[Any], known: list[Any]) -> None:
-    if unknown := [str(name) for name in given if name not in known]:
-        text = Notice("Unknown keys: %(names)s. Use: %(known)s.", names=listed(unknown), known=listed(map(str, known)))
-        raise InputError(text)
+from sbae_web.reports.services import refuse_unknown
 
 
 class ActivitySerializer(serializers.Serializer):
@@ -46,10 +38,10 @@ class Activities(AnalystView):
     def post(self, request: Request, id: int) -> Response:
         project, given = self.project(), validated(ActivitySerializer, request)
         legends = {legend.key: legend for legend in legends_of(project)}
-        _refuse_unknown([given["legend"]["key"]], list(legends))
+        refuse_unknown([given["legend"]["key"]], list(legends))
         entry = ActivityDefinition(project=project, legend=legends[given["legend"]["key"]])
         keys = {">".join(pair): key for key, pair in ActivityForm(instance=entry).pairs.items()}
-        _refuse_unknown(wanted := [">".join(pair) for pair in given["transitions"]], list(keys))
+        refuse_unknown(wanted := [">".join(pair) for pair in given["transitions"]], list(keys))
         form = ActivityForm(data=given | {"chosen": [keys[pair] for pair in wanted]}, instance=entry)
         if not form.is_valid():
             raise serializers.ValidationError(
@@ -117,7 +109,7 @@ class Maps(AnalystView):
     @extend_schema(responses={201: MapSerializer})
     def post(self, request: Request, id: int) -> Response:
         project, given = self.project(), validated(MapSerializer, request)
-        _refuse_unknown([given["column"]], ["", *plot_columns(project)])
+        refuse_unknown([given["column"]], ["", *plot_columns(project)])
         return Response(MapSerializer(add_map(project=project, **given)).data, status.HTTP_201_CREATED)
 
 
@@ -131,7 +123,7 @@ class Map(AnalystView):
     def put(self, request: Request, id: int, map: int) -> Response:
         """Say what the map's values stand for. Sizes that are not given stay."""
         entry, given = self.definition(), validated(MeaningsSerializer, request)
-        _refuse_unknown([*given["meanings"], *given["sizes"]], [value for value, _size, _meaning in entry.values])
+        refuse_unknown([*given["meanings"], *given["sizes"]], [value for value, _size, _meaning in entry.values])
         entry.of_activities = given["of_activities"]
         entry.values = [
             [value, given["sizes"].get(value, size), given["meanings"].get(value, "")]

@@ -10,7 +10,7 @@ from estimation import Activity, DesignKind, Dominance
 from estimation.arrays import Floats, Ints
 from estimation.notices import InputError, Notice, listed
 from qaqc import Options
-from sbae_web.audit.study import Settings
+from sbae_web.audit.study import Settings, as_domains
 from sbae_web.files.dates import decimal_year
 from sbae_web.labelling.loading import LoadedLabels, load_labels
 from sbae_web.labelling.models import Assignment
@@ -22,7 +22,6 @@ from sbae_web.reports.models import MapDefinition
 from sbae_web.reports.services import Wishes
 from sbae_web.reports.snapshots import Snapshot
 
-NO_DOMAIN = "(blank)"
 UNEQUAL_CHANCES = (DesignKind.STRATIFIED, DesignKind.TWO_PHASE)
 PROJECT_FACTS = (
     "plot_shape",
@@ -166,10 +165,7 @@ class Gathering:
     def _plots(self) -> dict[str, list[Any]]:
         if not self.wishes.domain:
             return self.plots
-        names = self._column(self.wishes.domain)
-        if blank := names.count(""):
-            self.warnings.append(Notice("Plots with no domain, reported as “(blank)”: %(count)s.", count=blank))
-        return self.plots | {"domain": [name or NO_DOMAIN for name in names]}
+        return self.plots | {"domain": as_domains(self._column(self.wishes.domain), self.warnings)}
 
     def _mapped(self, definition: MapDefinition) -> Ints:
         """Each plot's position among the classes, or the activities, that the map's values stand for."""

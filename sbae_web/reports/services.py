@@ -51,6 +51,11 @@ def start_estimate(*, project: Project, user: User, wishes: Wishes) -> EstimateR
     )
 
 
+def refuse_unknown(given: Sequence[str], known: Sequence[str]) -> None:
+    if unknown := [name for name in given if name not in known]:
+        raise InputError(Notice("Unknown keys: %(names)s. Use: %(known)s.", names=listed(unknown), known=listed(known)))
+
+
 def _check(project: Project, user: User, wishes: Wishes) -> None:
     """What can be told without reading the labels."""
     maps = list(project.maps.values_list("name", flat=True))
@@ -60,10 +65,7 @@ def _check(project: Project, user: User, wishes: Wishes) -> None:
         ([wishes.domain], plot_columns(project)),
         ([wishes.map, wishes.post_strata], maps),
     ):
-        if unknown := [name for name in given if name and name not in known]:
-            raise InputError(
-                Notice("Unknown keys: %(names)s. Use: %(known)s.", names=listed(unknown), known=listed(known))
-            )
+        refuse_unknown([name for name in given if name], known)
     if wishes.against and not user.memberships.filter(project=wishes.against, role=Role.ANALYST).exists():
         raise InputError(Notice("You can compare only with a project in which you are an analyst."))
     if wishes.post_strata and wishes.design not in (DesignKind.STRATIFIED, DesignKind.POST_STRATIFIED):
