@@ -21,6 +21,12 @@ class Method(StrEnum):
     OPTIMAL = "optimal"
 
 
+def largest_remainder(exact: Floats, size: int) -> Ints:
+    counts = exact.astype(int)
+    counts[np.argsort(counts - exact, kind="stable")[: size - counts.sum()]] += 1
+    return counts
+
+
 @dataclass(frozen=True)
 class Expectations:
     """What is expected of the strata. `means` and `deviations` are by stratum and variable; `costs` are of one plot."""
@@ -85,9 +91,7 @@ class Allocator:
             if not (short := exact < self.minimum).any():
                 break
             free &= ~short
-        counts = exact.astype(int)
-        counts[np.argsort(counts - exact, kind="stable")[: size - counts.sum()]] += 1
-        return counts
+        return largest_remainder(exact, size)
 
     def for_margin(self, margin: float, confidence: float = 0.95) -> Ints:
         """The smallest sample at which every variable has this relative margin."""

@@ -1,6 +1,6 @@
 """Warnings and refusals that keep their template, so that a site can show them in the reader's language."""
 
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from typing import Self
 
 Value = str | int | float
@@ -40,3 +40,8 @@ def listed(names: Iterable[object], limit: int = 12) -> str:
     texts = [str(name) for name in names]
     rest = len(texts) - limit
     return ", ".join(texts[:limit]) + (f", … (+{rest})" if rest > 0 else "")
+
+
+def refuse_unknown(given: Iterable[str], known: Collection[str]) -> None:
+    if unknown := [name for name in given if name not in known]:
+        raise InputError(Notice("Unknown keys: %(names)s. Use: %(known)s.", names=listed(unknown), known=listed(known)))

@@ -29,6 +29,15 @@ def hilbert_index(x: Ints, y: Ints) -> Ints:
     return index
 
 
+def spread_subset(points: Floats, count: int, random: np.random.Generator) -> Ints:
+    """Positions in `points`, at equal steps along a Hilbert curve from a random start. All have the same chance."""
+    if not count:
+        return np.zeros(0, dtype=int)
+    cells = ((points - points.min(axis=0)) / (np.ptp(points, axis=0).max() or 1) * (2**16 - 1)).astype(np.int64)
+    steps = (np.arange(count) * len(points) + random.integers(len(points))) // count
+    return np.argsort(hilbert_index(*cells.T), kind="stable")[steps]
+
+
 def grid(
     low: Floats, high: Floats, cell_area: float, random: np.random.Generator, *, hexagonal: bool, aligned: bool
 ) -> Floats:

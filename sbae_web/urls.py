@@ -10,6 +10,7 @@ from sbae_web.projects import api as projects_api
 from sbae_web.projects.views import create_project
 from sbae_web.reports import api as reports_api
 from sbae_web.reports import definitions_api
+from sbae_web.sampling import api as sampling_api
 
 api = [
     path("token/", obtain_auth_token, name="token"),
@@ -26,6 +27,9 @@ api = [
     path("projects/<int:id>/domains/", definitions_api.Domains.as_view(), name="domains"),
     path("projects/<int:id>/maps/", definitions_api.Maps.as_view(), name="maps"),
     path("projects/<int:id>/maps/<int:map>/", definitions_api.Map.as_view(), name="map"),
+    path("projects/<int:id>/screening/next/", sampling_api.NextPoint.as_view(), name="next-point"),
+    path("screenings/<uuid:uuid>/", sampling_api.PointDetail.as_view(), name="screening"),
+    path("verdicts/<uuid:uuid>/", sampling_api.VerdictDetail.as_view(), name="verdict"),
     path("assignments/<uuid:uuid>/", labelling_api.AssignmentDetail.as_view(), name="assignment"),
     path("assignments/<uuid:uuid>/skip/", labelling_api.SkipAssignment.as_view(), name="skip"),
     path("interpretations/<uuid:uuid>/", labelling_api.InterpretationDetail.as_view(), name="interpretation"),

@@ -13,7 +13,7 @@ from sbae_web.audit.bundle import write_bundle
 from sbae_web.audit.study import Settings, Study
 from sbae_web.audit.verification import verify as verify_bundle
 from sbae_web.cli.inputs import Inputs
-from sbae_web.cli.printing import print_result
+from sbae_web.cli.printing import print_result, write_file
 from sbae_web.files.text import name_key
 
 NEEDS = {"post-stratum": "post-strata", "hierarchy": "dominance", "anonymous": "bundle"}
@@ -28,13 +28,11 @@ def estimate(options: Namespace) -> None:
     result = study.compute()
     warnings = inputs.warnings + result.warnings
     if options.bundle:
-        try:
-            with options.bundle.open("wb") as file:
-                write_bundle(file, study, result.rows, warnings, {}, anonymous=options.anonymous)
-        except OSError as error:
-            raise InputError(
-                Notice("%(file)s cannot be written: %(reason)s.", file=str(options.bundle), reason=error.strerror or "")
-            ) from error
+        write_file(
+            options.bundle,
+            lambda file: write_bundle(file, study, result.rows, warnings, {}, anonymous=options.anonymous),
+            sources=[*options.samples, options.strata, options.plots],
+        )
     print_result(result.rows, warnings, options.format)
 
 

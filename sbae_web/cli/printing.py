@@ -1,10 +1,14 @@
-"""Prints result rows for people or for programs."""
+"""Prints result rows for people or for programs, and writes the files that a command was asked for."""
 
 import json
+import os
 import sys
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from pathlib import Path
+from typing import BinaryIO
 
+from estimation.notices import InputError, Notice
 from estimation.results import FIGURES, Row
 from sbae_web.files.output import rows_as_csv
 
@@ -19,6 +23,23 @@ def print_result(rows: list[Row], warnings: Sequence[str], form: str) -> None:
     sys.stdout.flush()
     for warning in warnings:
         print(f"warning: {warning}", file=sys.stderr)
+
+
+def write_file(path: Path, write: Callable[[BinaryIO], object], sources: Iterable[Path | None] = ()) -> None:
+    """Whole or not at all, and never over a file that the command read."""
+    if any(source and path.resolve() == source.resolve() for source in sources):
+        raise InputError(Notice("%(file)s is an input too. Write to another file.", file=str(path)))
+    unfinished = path.parent / f"{path.name}.{os.getpid()}.part"
+    try:
+        try:
+            with unfinished.open("wb") as file:
+                write(file)
+            unfinished.replace(path)
+        finally:
+            unfinished.unlink(missing_ok=True)
+    except OSError as error:
+        text = Notice("%(file)s cannot be written: %(reason)s.", file=str(path), reason=error.strerror or "")
+        raise InputError(text) from error
 
 
 def _figure(value: object, decimals: int) -> str:

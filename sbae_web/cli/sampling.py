@@ -1,5 +1,7 @@
-"""`sbae strata`, `sbae allocate` and `sbae draw`."""
+"""`sbae strata`, `sbae stratify`, `sbae allocate` and `sbae draw`."""
 
+import shutil
+import tempfile
 from argparse import Namespace
 from pathlib import Path
 
@@ -7,15 +9,17 @@ import numpy as np
 
 from estimation.allocation import MAX_PLOTS, Allocator, Expectations, Method
 from estimation.arrays import Floats
-from estimation.notices import InputError, Notice, listed
+from estimation.notices import InputError, Notice, listed, refuse_unknown
 from estimation.results import Row, with_columns
-from sbae_web.cli.printing import print_result
-from sbae_web.files.class_maps import open_map
+from sbae_web.cli.printing import print_result, write_file
+from sbae_web.files.boundary import read_boundary, read_named_areas
+from sbae_web.files.class_maps import Census, is_tiff, open_map
 from sbae_web.files.drawing import Drawing, Pattern
 from sbae_web.files.numbers import read_numbers
 from sbae_web.files.output import rows_as_csv
-from sbae_web.files.reader import ReadOptions, read_table
+from sbae_web.files.reader import ReadOptions, content_of, read_table
 from sbae_web.files.strata import SIZE_WORDS, read_sizes
+from sbae_web.files.stratifying import Stratification, write_polygon_map
 from sbae_web.files.tables import STRATUM_NAMES, Table
 
 
@@ -27,11 +31,50 @@ def strata(options: Namespace) -> None:
                 f"The map marks no value as no data, so {listed(sorted(doubtful))} counts as a stratum. "
                 "If that is land outside the region, set it as the map's no-data value."
             )
-    rows: list[Row] = [
+    print_result(with_columns(_area_rows(census), ["stratum"]), warnings, options.format)
+
+
+def stratify(options: Namespace) -> None:
+    if bool(options.change) != bool(options.buffer) or (options.cross and not options.boundary):
+        raise InputError(Notice("Give --change with --buffer, and --cross with --boundary."))
+    regions = []
+    if options.boundary:
+        content, name = content_of(options.boundary), str(options.boundary)
+        regions = (
+            read_named_areas(content, name, options.cross) if options.cross else [("", read_boundary(content, name))]
+        )
+    with tempfile.TemporaryDirectory() as folder:
+        source, target, titles = options.map, Path(folder, "strata.tif"), None
+        if not is_tiff(source):
+            areas = read_named_areas(content_of(source), str(source), options.property)
+            titles = write_polygon_map(areas, source := Path(folder, "classes.tif"))
+        with open_map(source, str(options.map)) as classes:
+            known = {titles[int(value) - 1] if titles else value: value for value in classes.census().names}
+            given = dict(options.name)
+            names = {value: given.get(title, title).strip() for title, value in known.items()}
+            refuse_unknown(list(given), list(known))
+            refuse_unknown(options.change, list(filter(None, names.values())))
+            plan = Stratification(
+                names=names,
+                regions=regions,
+                crossed=bool(options.cross),
+                changed=options.change,
+                buffer=options.buffer or 0,
+            )
+            titles = plan.write(classes, target)
+        with open_map(target, "") as written:
+            census = written.census()
+        with target.open("rb") as made:
+            write_file(options.output, lambda file: shutil.copyfileobj(made, file), [options.map, options.boundary])
+    rows = [row | {"name": name} for row, name in zip(_area_rows(census), titles, strict=True)]
+    print_result(with_columns(rows, ["stratum", "name"]), [], options.format)
+
+
+def _area_rows(census: Census) -> list[Row]:
+    return [
         {"quantity": "area", "stratum": name, "estimate": area, "area": area, "pixels": pixels}
         for name, area, pixels in zip(census.names, census.hectares.tolist(), census.pixels.tolist(), strict=True)
     ]
-    print_result(with_columns(rows, ["stratum"]), warnings, options.format)
 
 
 def _open(path: Path, options: Namespace) -> Table:
@@ -90,19 +133,21 @@ def _expectations(table: Table, areas: Floats, method: Method) -> tuple[Expectat
 
 def draw(options: Namespace) -> None:
     with open_map(options.map, str(options.map)) as class_map:
-        drawing = Drawing(class_map, class_map.census(), Pattern(options.pattern), options.seed)
+        drawing = Drawing(class_map, class_map.census(), Pattern(options.pattern), options.seed, options.after)
         if options.allocation:
-            rows = drawing.by_stratum(_counts(_open(options.allocation, options), drawing.census.names))
+            table = _open(options.allocation, options)
+            rows = drawing.by_stratum(_counts(table, drawing.census.names, fewest=0 if options.after else 1))
         else:
             rows = drawing.overall(_checked(options.size))
-    print(rows_as_csv(rows), end="")
+    print(rows_as_csv([row | {"plot_id": str(options.after + at + 1)} for at, row in enumerate(rows)]), end="")
 
 
-def _counts(table: Table, names: list[str]) -> list[int]:
+def _counts(table: Table, names: list[str], fewest: int) -> list[int]:
     if quantity := table.find("quantity"):
         table = table.keeping(quantity.holds("allocation".__eq__))
     counts = read_sizes(table, size=table.column("plots", "estimate").name)
-    if wrong := sorted(name for name in {*counts, *names} if name not in names or (counts.get(name) or 0.5) % 1):
+    whole = {name for name, count in counts.items() if count >= fewest and not count % 1}
+    if wrong := sorted({*counts, *names} - (whole & set(names))):
         raise InputError(
             Notice(
                 "Give each of the map's strata, and no other, a whole number of plots above zero. Correct: %(names)s.",

@@ -116,6 +116,27 @@ def flows(
     return figure
 
 
+def curves(
+    lines: Mapping[str, Sequence[tuple[float, float]]],
+    x_name: str,
+    y_name: str,
+    marks: Mapping[str, tuple[float, float]],
+) -> "Figure":
+    """Both axes start at zero. Each of `marks` is ringed and named."""
+    figure, axes = _figure(3.8)
+    for at, (title, points) in enumerate(lines.items()):
+        axes.plot(
+            *zip(*points, strict=True), "o-", color=DOTS[at % len(DOTS)], label=f" {_short(title)}", zorder=9 - at
+        )
+    for title, point in marks.items():
+        axes.plot(*point, "o", markersize=14, markerfacecolor="none", markeredgecolor="black")
+        axes.annotate(title, point, xytext=(0, -20), textcoords="offset points", ha="center")
+    axes.set(xlabel=x_name, ylabel=y_name, xlim=(0, None), ylim=(0, 1.05 * axes.get_ylim()[1]))
+    axes.grid(color="#e3e8e4")
+    figure.legend(loc="outside upper right", ncols=3)
+    return figure
+
+
 def plot_map(places: Floats, groups: Any, x_name: str, y_name: str) -> "Figure":
     figure, axes = _figure(4.2)
     known = ~np.isnan(places[:, 0])

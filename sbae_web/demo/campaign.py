@@ -82,6 +82,7 @@ class Campaign:
         details: dict[str, Any] = {
             "created": timezone.now() - CAMPAIGN * (1 - progress),
             "active_seconds": round(habit.seconds * class_count * self.random.lognormal(0, 0.35), 1),
+            "between_seconds": habit.seconds / 5,
             "confidence": max(1, 4 - class_count),
             "flag_reason": Interpretation.FlagReason.CLOUD if is_clouded else "",
             "imagery": self.imagery,

@@ -1,6 +1,7 @@
 """A simulated landscape: the true land use of every pixel at two dates, and an imperfect map of its change."""
 
 from dataclasses import dataclass
+from pathlib import Path
 
 import numpy as np
 from PIL import Image
@@ -9,6 +10,7 @@ from scipy import ndimage
 from scipy.spatial import KDTree
 
 from estimation.arrays import Flags, Floats, Ints
+from sbae_web.files.stratifying import new_map
 
 SIDE = 2400
 PIXEL_METRES = 2.5
@@ -18,6 +20,8 @@ TO_METRES = Affine(PIXEL_METRES, 0, -SIDE * PIXEL_METRES / 2, 0, -PIXEL_METRES, 
 # Imagery runs this many pixels past the sampled region, so that no plot lies at the picture's edge.
 MARGIN = 120
 REGION = np.s_[MARGIN:-MARGIN, MARGIN:-MARGIN]
+# A pixel of the change map is this many of the landscape's across.
+MAP_BLOCK = 12
 FOREST, CROPLAND, GRASSLAND, WETLANDS, SETTLEMENTS, OTHER = range(6)
 STRATA = ("stable forest", "stable non-forest", "forest loss", "forest gain", "buffer around loss")
 
@@ -89,7 +93,7 @@ def _parcels(random: np.random.Generator, roughness: Floats) -> tuple[Ints, tupl
 
 def _change_map(random: np.random.Generator, uses: Ints, parcel: Ints) -> Ints:
     """Positions in `STRATA`. The map is coarse, misses some clearings and invents others."""
-    block = 12
+    block = MAP_BLOCK
     forest = (uses == FOREST)[:, block // 2 :: block, block // 2 :: block]
     error = random.random(parcel.max() + 1)[parcel[block // 2 :: block, block // 2 :: block]]
     strata = np.where(forest[0], 0, 1).astype(np.uint8)
@@ -98,3 +102,12 @@ def _change_map(random: np.random.Generator, uses: Ints, parcel: Ints) -> Ints:
     strata[ndimage.binary_dilation(loss) & (strata == 0)] = 4
     strata[loss] = 2
     return strata.repeat(block, axis=0).repeat(block, axis=1)
+
+
+def write_change_map(landscape: Landscape, path: Path) -> None:
+    """As a GeoTIFF of the region, whose values from 1 are the `STRATA`."""
+    pixels = landscape.strata[REGION][::MAP_BLOCK, ::MAP_BLOCK] + 1
+    with new_map(
+        path, CRS, TO_METRES @ Affine.translation(MARGIN, MARGIN) @ Affine.scale(MAP_BLOCK), *pixels.shape
+    ) as file:
+        file.write(pixels, 1)

@@ -12,7 +12,7 @@ from estimation.notices import InputError, Notice, listed
 from sbae_web.accounts.models import User
 from sbae_web.demo.campaign import Campaign
 from sbae_web.demo.imagery import add_imagery
-from sbae_web.demo.landscape import CRS, MARGIN, PIXEL_METRES, REGION, STRATA, TO_METRES, Landscape, make_landscape
+from sbae_web.demo.landscape import CRS, MARGIN, REGION, STRATA, TO_METRES, Landscape, make_landscape, write_change_map
 from sbae_web.demo.reporting import CHANGE_MAP, DOMAINS, define_reporting
 from sbae_web.demo.survey import describe_survey
 from sbae_web.exchange.plot_import import store_plots
@@ -22,6 +22,8 @@ from sbae_web.projects.models import Plot, Project, Role
 from sbae_web.projects.services import create_project, set_roles
 from sbae_web.projects.survey import cannot_tell, ipcc_classes, parse_dates
 from sbae_web.reports.services import Wishes, start_estimate
+from sbae_web.sampling.map_steps import described_strata
+from sbae_web.sampling.models import Draft
 
 SEED = 2024
 DATES = ("2018", "2024")
@@ -96,10 +98,15 @@ def _truth(landscape: Landscape) -> dict[str, object]:
 def _draw_sample(project: Project, landscape: Landscape, random: np.random.Generator) -> None:
     """A stratified random sample: a random pixel of the stratum, then a random place in that pixel."""
     to_degrees = Transformer.from_crs(CRS, "EPSG:4326", always_xy=True)
+    draft = Draft(project=project)
+    write_change_map(landscape, path := draft.new_file())
+    draft.frame = described_strata(draft, path, list(STRATA))
+    draft.save()
+    hectares = {row["name"]: row["hectares"] for row in draft.frame["rows"]}
     plots: list[Plot] = []
     for position, (name, count) in enumerate(zip(STRATA, PLOTS_BY_STRATUM, strict=True)):
         pixels = np.argwhere(landscape.strata[REGION] == position) + MARGIN
-        stratum = project.strata.create(name=name, size=len(pixels) * PIXEL_METRES**2 / 10_000)
+        stratum = project.strata.create(name=name, size=hectares[name])
         rows, columns = (random.choice(pixels, count) + random.random((count, 2))).T
         for lon, lat in zip(*to_degrees.transform(*(TO_METRES @ (columns, rows))), strict=True):
             plots.append(Plot(project=project, key=str(len(plots) + 1), lon=lon, lat=lat, stratum=stratum))

@@ -11,6 +11,7 @@ from django.utils.translation import gettext_lazy as _
 
 from estimation.notices import InputError, Notice
 from sbae_web.accounts.models import User
+from sbae_web.exchange.grid_import import import_grid
 from sbae_web.exchange.label_import import LabelImport, import_labels
 from sbae_web.exchange.label_places import PlaceColumns
 from sbae_web.exchange.models import Upload
@@ -86,6 +87,25 @@ class GoldColumnsForm(PlotColumnsForm):
 
     def run_import(self, user: User) -> list[Notice]:
         return import_gold(project=self.upload.project, table=self.table, **self.cleaned_data)
+
+
+class GridColumnsForm(PlotColumnsForm):
+    title = _("Import a dense grid")
+    return_to = "grid"
+
+    def add_columns(self) -> None:
+        super().add_columns()
+        del self.fields["stratum"]
+        project = self.upload.project
+        self.fields["area"] = forms.FloatField(
+            label=f"{gettext('Total area')} ({project.area_unit})",
+            min_value=0.001,
+            max_value=1e18,
+            initial=project.area,
+        )
+
+    def run_import(self, user: User) -> list[Notice]:
+        return import_grid(project=self.upload.project, table=self.table, **self.cleaned_data)
 
 
 class StrataColumnsForm(ColumnsForm):
@@ -185,5 +205,6 @@ COLUMN_FORMS: dict[str, type[ColumnsForm]] = {
     Upload.Kind.PLOTS: PlotColumnsForm,
     Upload.Kind.STRATA: StrataColumnsForm,
     Upload.Kind.GOLD: GoldColumnsForm,
+    Upload.Kind.GRID: GridColumnsForm,
     Upload.Kind.LABELS: LabelColumnsForm,
 }

@@ -22,6 +22,7 @@ class Upload(models.Model):
         STRATA = "strata"
         LABELS = "labels"
         GOLD = "gold"
+        GRID = "grid"
 
     project = models.ForeignKey(Project, models.CASCADE, related_name="uploads")
     kind = models.CharField(max_length=10, choices=Kind)

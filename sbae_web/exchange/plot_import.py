@@ -49,6 +49,8 @@ def import_plots(*, project: Project, table: Table, plot: str, lon: str, lat: st
         entry.came_with_labels = False
     added = len(store_plots(project, plots))
     notices = [Notice("Plots added: %(added)s. Already known: %(known)s.", added=added, known=len(plots) - added)]
+    if restratified and project.labelling_began:
+        project.note_in_history("restratified", plots=restratified)
     if restratified:
         notices.append(
             Notice("Plots that moved to another stratum, which changes the estimates: %(count)s.", count=restratified)
@@ -172,7 +174,11 @@ def remove_sample(*, project: Project) -> None:
     for plot in with_history:
         plot.leave_sample()
     update_plots(with_history)
-    project.plots.filter(gold="").exclude(assignments__revisions__isnull=False).delete()
+    project.plots.filter(gold="", grid_order=None).exclude(assignments__revisions__isnull=False).delete()
+    project.assignments.filter(plot__grid_order__isnull=False, revisions=None).delete()
+    project.plots.exclude(grid_order=None).update(in_sample=False, stratum=None, inclusion_per_ha=None)
     project.strata.all().delete()
-    Project.objects.filter(pk=project.pk).update(drawn=None)
+    project.drawn = project.drawn if project.plots.filter(grid_order__isnull=False).exists() else None
+    project.sample_history = []
+    project.save(update_fields=["drawn", "sample_history"])
     project.mark_changed()

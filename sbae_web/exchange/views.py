@@ -22,7 +22,7 @@ from sbae_web.projects.models import Project, Role
 PREVIEW_ROWS = 5
 
 
-def _upload_page(
+def upload_page(
     request: HttpRequest, project: Project, template: str, kinds: list[str], context: dict[str, Any]
 ) -> HttpResponse:
     """A page with one upload form for each kind. A readable file leads on to matching its columns."""
@@ -50,12 +50,12 @@ def plots(request: HttpRequest, project: Project) -> HttpResponse:
         "strata": [(stratum, None if stratum.size is None else stratum.size / total) for stratum in strata],
         "total": total,
     }
-    return _upload_page(request, project, "exchange/plots.html", [Upload.Kind.PLOTS, Upload.Kind.STRATA], context)
+    return upload_page(request, project, "exchange/plots.html", [Upload.Kind.PLOTS, Upload.Kind.STRATA], context)
 
 
 @project_view(Role.SUPERVISOR)
 def gold_upload(request: HttpRequest, project: Project) -> HttpResponse:
-    return _upload_page(request, project, "exchange/gold.html", [Upload.Kind.GOLD], {})
+    return upload_page(request, project, "exchange/gold.html", [Upload.Kind.GOLD], {})
 
 
 @require_POST
@@ -70,7 +70,7 @@ def remove_plots(request: HttpRequest, project: Project) -> HttpResponse:
 @project_view(Role.SUPERVISOR)
 def label_imports(request: HttpRequest, project: Project) -> HttpResponse:
     batches = project.batches.annotate(count=Count("interpretations")).select_related("imported_by").order_by("-pk")
-    return _upload_page(request, project, "exchange/import.html", [Upload.Kind.LABELS], {"batches": batches})
+    return upload_page(request, project, "exchange/import.html", [Upload.Kind.LABELS], {"batches": batches})
 
 
 @require_POST

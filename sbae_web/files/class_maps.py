@@ -19,6 +19,7 @@ from rasterio.windows import Window
 
 from estimation.arrays import Floats, Ints
 from estimation.notices import InputError, Notice
+from sbae_web.files.reader import content_of
 
 MAX_CLASSES = 255
 # A pixel's area is measured once for each patch, which is small enough for it to hardly change.
@@ -39,15 +40,15 @@ class ClassMap:
         # In degrees, all pixels of a row are alike.
         self.patch_width = PATCH_PIXELS if dataset.crs.is_geographic else min(8 * self.patch_height, PATCH_PIXELS)
 
-    def strip(self, top: int, height: int, left: int = 0, width: int | None = None) -> np.ma.MaskedArray:
+    def strip(self, top: int, height: int, left: int = 0, width: int | None = None, band: int = 1) -> np.ma.MaskedArray:
         """Cut short at the map's edge."""
         dataset = self.dataset
         window = Window(left, top, min(width or dataset.width, dataset.width - left), min(height, dataset.height - top))
-        pixels = dataset.read(1, window=window)
-        flags, mask = dataset.mask_flag_enums[0], np.ma.nomask
+        pixels = dataset.read(band, window=window)
+        flags, mask = dataset.mask_flag_enums[band - 1], np.ma.nomask
         if MaskFlags.all_valid not in flags:
             is_value = MaskFlags.nodata in flags and pixels.dtype.kind != "f"
-            mask = pixels == int(dataset.nodata) if is_value else dataset.read_masks(1, window=window) == 0
+            mask = pixels == int(dataset.nodata) if is_value else dataset.read_masks(band, window=window) == 0
         return np.ma.MaskedArray(pixels, mask | ~np.isfinite(pixels) if pixels.dtype.kind == "f" else mask)
 
     def degrees(self, columns: Floats, rows: Floats) -> Floats:
@@ -74,18 +75,22 @@ class ClassMap:
         )
         return width / arm, height / arm, width * height * np.abs(np.sin(np.radians(east - north))) / arm**2
 
-    def classes_at(self, lons: Floats, lats: Floats) -> list[str]:
-        """Blank where a place is off the map, or on no data."""
+    def values_at(self, lons: Floats, lats: Floats, band: int = 1) -> Floats:
+        """NaN where a place is off the map, or on no data."""
         with np.errstate(invalid="ignore"):
             columns, rows = np.floor(~self.dataset.transform @ self.projected(lons, lats))
-        found = np.full(len(lons), "", dtype=object)
+        found = np.full(len(lons), np.nan)
         inside = (columns >= 0) & (columns < self.dataset.width) & (rows >= 0) & (rows < self.dataset.height)
         places = pd.Series(np.flatnonzero(inside))
         for top, group in places.groupby(rows[inside].astype(int) // PATCH_PIXELS * PATCH_PIXELS):
             at = group.to_numpy()
-            values = self.strip(top, PATCH_PIXELS)[rows[at].astype(int) - top, columns[at].astype(int)]
-            found[at] = ["" if value is None else str(int(value)) for value in values.tolist()]
-        return found.tolist()
+            values = self.strip(top, PATCH_PIXELS, band=band)[rows[at].astype(int) - top, columns[at].astype(int)]
+            found[at] = values.astype(float).filled(np.nan)
+        return found
+
+    def classes_at(self, lons: Floats, lats: Floats) -> list[str]:
+        """Blank where a place is off the map, or on no data."""
+        return ["" if value != value else str(int(value)) for value in self.values_at(lons, lats).tolist()]
 
     def census(self) -> "Census":
         values: list[Any] = []
@@ -151,8 +156,12 @@ class Census:
         return self.pixel_hectares @ self.counts
 
 
+def is_tiff(path: Path) -> bool:
+    return content_of(path, 2) in (b"II", b"MM")
+
+
 @contextmanager
-def open_map(path: Path, name: str) -> Iterator[ClassMap]:
+def open_map(path: Path, name: str, bands: int = 1) -> Iterator[ClassMap]:
     """As GeoTIFF and nothing else, so that the file cannot point to other files or addresses."""
     try:
         with (
@@ -164,7 +173,7 @@ def open_map(path: Path, name: str) -> Iterator[ClassMap]:
                 raise InputError(
                     Notice("%(file)s has no projection. Export it again as a georeferenced GeoTIFF.", file=name)
                 )
-            if dataset.count - (MaskFlags.alpha in dataset.mask_flag_enums[0]) > 1:
+            if dataset.count - (MaskFlags.alpha in dataset.mask_flag_enums[0]) > bands:
                 raise InputError(Notice("%(file)s has several bands. Export only the band of classes.", file=name))
             yield ClassMap(dataset, name)
     except (RasterioError, CRSError, ProjError) as error:

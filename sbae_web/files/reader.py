@@ -52,12 +52,22 @@ def read_table(
         is_workbook = start[:4] in WORKBOOK_STARTS
         table = _read_workbook(path, name, keys) if is_workbook else _read_text(path, name, keys, options.encoding)
     except OSError as error:
-        raise InputError(
-            Notice("%(file)s cannot be opened: %(reason)s.", file=name, reason=error.strerror or str(error))
-        ) from error
+        raise _unopened(name, error) from error
     if options.decimal_mark:
         table = replace(table, decimal_mark=options.decimal_mark, decimal_mark_is_certain=True)
     return _without_filler(table)
+
+
+def content_of(path: Path, size: int = -1) -> bytes:
+    try:
+        with path.open("rb") as file:
+            return file.read(size)
+    except OSError as error:
+        raise _unopened(str(path), error) from error
+
+
+def _unopened(name: str, error: OSError) -> InputError:
+    return InputError(Notice("%(file)s cannot be opened: %(reason)s.", file=name, reason=error.strerror or str(error)))
 
 
 def _read_text(path: Path, name: str, keys: set[str], stated_encoding: str | None) -> Table:

@@ -25,16 +25,18 @@ Areas = Sequence[tuple[str, BaseGeometry]]
 # Polygons become a grid of about this many pixels, none smaller than a metre.
 POLYGON_PIXELS = 40_000_000
 STRIP, MAX_BUFFER_PIXELS = 256, 200
+# Between the parts of a stratum's name.
+JOINT = " · "
 
 
 @contextmanager
-def _new_map(path: Path, crs: Any, transform: Affine, width: int, height: int) -> Iterator[Any]:
+def new_map(path: Path, crs: Any, transform: Affine, width: int, height: int) -> Iterator[Any]:
     layout = {"width": width, "height": height, "count": 1, "dtype": "uint8", "nodata": 0, "bigtiff": "if_safer"}
     with rasterio.open(path, "w", "GTiff", crs=crs, transform=transform, tiled=True, compress="zstd", **layout) as file:
         yield file
 
 
-def _refuse_too_many(count: int) -> None:
+def refuse_too_many(count: int) -> None:
     if count > MAX_CLASSES:
         raise InputError(Notice("That makes more than %(limit)s strata. Merge some first.", limit=MAX_CLASSES))
 
@@ -42,14 +44,14 @@ def _refuse_too_many(count: int) -> None:
 def write_polygon_map(areas: Areas, target: Path) -> list[str]:
     """On an equal-area grid. Gives the names of the values 1, 2 and so on. Where polygons overlap, the later wins."""
     names = list(dict.fromkeys(name for name, _ in areas))
-    _refuse_too_many(len(names))
+    refuse_too_many(len(names))
     plane = equal_area_plane(*shapely.get_coordinates([shape for _, shape in areas]).T)
     shapes = [(transformed(shape, plane), names.index(name) + 1) for name, shape in areas]
     west, south, east, north = shapely.total_bounds([shape for shape, _ in shapes])
     pixel = max(1.0, ((east - west) * (north - south) / POLYGON_PIXELS) ** 0.5)
     width, height = int((east - west) / pixel) + 1, int((north - south) / pixel) + 1
     transform = Affine(pixel, 0, west, 0, -pixel, north)
-    with _new_map(target, plane.crs.to_wkt(), transform, width, height) as file:
+    with new_map(target, plane.crs.to_wkt(), transform, width, height) as file:
         file.write(rasterize(shapes, (height, width), transform=transform, dtype="uint8"), 1)
     return names
 
@@ -81,7 +83,7 @@ class Stratification:
         ]
         shapes = [(shape, value) for shape, value in shapes if np.isfinite(shape.bounds).all()]
         numbers: dict[int, int] = {}
-        with _new_map(target, dataset.crs, dataset.transform, dataset.width, dataset.height) as file:
+        with new_map(target, dataset.crs, dataset.transform, dataset.width, dataset.height) as file:
             for top in range(0, dataset.height, STRIP):
                 stratum, is_buffer = self._strip(source, top, classes)
                 region = np.ones(stratum.shape, dtype=np.int32) * (not self.regions)
@@ -91,7 +93,7 @@ class Stratification:
                 lookup = np.zeros(key.max() + 1, dtype=np.int32)
                 for found in np.flatnonzero(np.bincount(key.ravel())[1:]) + 1:
                     lookup[found] = numbers.setdefault(int(found), len(numbers) + 1)
-                _refuse_too_many(len(numbers))
+                refuse_too_many(len(numbers))
                 file.write(lookup.astype(np.uint8)[key], 1, window=Window(0, top, dataset.width, len(key)))
         if not numbers:
             raise InputError(
@@ -99,7 +101,7 @@ class Stratification:
             )
         parts = [(*divmod(key // 2, len(classes) + 1), key % 2) for key in numbers]
         return [
-            " · ".join(filter(None, [regions[region - 1], classes[stratum - 1], f"≤ {self.buffer:g} m" * is_buffer]))
+            JOINT.join(filter(None, [regions[region - 1], classes[stratum - 1], f"≤ {self.buffer:g} m" * is_buffer]))
             for region, stratum, is_buffer in parts
         ]
 

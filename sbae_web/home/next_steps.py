@@ -18,6 +18,7 @@ from sbae_web.projects.access import Access
 from sbae_web.projects.models import Role
 from sbae_web.review.consensus import waiting_for
 from sbae_web.review.models import Discussion
+from sbae_web.sampling.screening import is_screening
 
 
 @dataclass(frozen=True)
@@ -48,8 +49,11 @@ class Guide:
         """The supervisor's checklist."""
         project = self.project
         has_plots = project.plots.filter(in_sample=True).exists()
+        has_grid = project.plots.filter(grid_order__isnull=False).exists()
         steps = [self._step(_("Upload the sample plots."), _("Upload plots"), "plots", has_plots)]
-        if DesignKind(project.design).uses_strata:
+        if has_grid:
+            steps = [self._step(_("Draw the plots from the dense grid."), _("Two phases"), "grid-subsample", has_plots)]
+        elif DesignKind(project.design).uses_strata:
             has_areas = project.strata.exists() and not project.strata.filter(size=None, plots__in_sample=True).exists()
             steps.append(self._step(_("Upload the area of each stratum."), _("Upload areas"), "plots", has_areas))
         if has_plots and not open_assignments(project).exists():
@@ -76,6 +80,8 @@ class Guide:
             labeller in waiting_for(entry) for entry in labeller.discussions.filter(state=Discussion.State.OPEN)[:20]
         ):
             return self._step(_("Colleagues are waiting for you in a discussion."), _("See discussions"), "discussions")
+        if is_screening(self.project):
+            return self._step(_("Points are waiting for a quick look for change."), _("Screen for change"), "screen")
         # No count of what is left: set against the plots done, it would give the duplicates away.
         if not offered_to(self.project, labeller).exists():
             return Step(_("There is no plot for you at the moment. Your supervisor can tell you if more will come."))

@@ -36,6 +36,12 @@ def plot_imagery(project: Project, plot: Plot) -> dict[str, Any]:
     }
 
 
+def backdrop(project: Project, plot: Plot) -> dict[str, Any] | None:
+    """The last date's imagery around a plot, for a map of the whole sample."""
+    sources, date = project.sources.filter(removed=False), project.dates.last()
+    return next((layer.for_browser([]) for layer in _offered(date, plot, sources, {})), None) if date else None
+
+
 def imagery_record(project: Project, plot: Plot, shown: Mapping[str, str | None]) -> dict[str, dict[str, Any]]:
     """For each date, what was on show. A date is left out if it has no imagery, or is given as None."""
     dates, sources = _dates_and_sources(project)

@@ -40,7 +40,12 @@ def prepare_all(*, project: Project, user: User) -> bool:
     """Also try again at once what has failed. False if nothing is lacking."""
     project.sources.update(rests_until=None)
     Coverage.objects.filter(source__project=project).exclude(failed=None).update(failed=None, fault=None)
-    plot_ids = list(project.plots.filter(mappable=True).order_by("pk").values_list("pk", flat=True))
+    plot_ids = list(
+        project.plots.filter(mappable=True)
+        .exclude(in_sample=False, gold="")
+        .order_by("pk")
+        .values_list("pk", flat=True)
+    )
     # Plots are often numbered by stratum, and which of them are ready must not give that away.
     random.Random(project.seed).shuffle(plot_ids)
     prepare_plots(project=project, plot_ids=plot_ids, user=user)

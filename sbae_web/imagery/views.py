@@ -30,7 +30,7 @@ def overview(request: HttpRequest, project: Project) -> HttpResponse:
         "dates": [(date, menu, previews.get(date.key)) for date, menu in menus.items()],
         "previews": previews,
         "strip": [progress_of(source, project, dates) for source in strip],
-        "plot_count": project.plots.filter(mappable=True).count(),
+        "plot_count": project.plots.filter(mappable=True).exclude(in_sample=False, gold="").count(),
         "job": latest_job(project),
     }
     return render(request, "imagery/overview.html", context)

@@ -18,8 +18,8 @@ MAX_ATTEMPTS = 3
 logger = logging.getLogger(__name__)
 
 
-def start_job(*, project: Project, kind: str, user: User) -> Job:
-    job = Job.objects.create(project=project, kind=kind, started_by=user)
+def start_job(*, project: Project, kind: str, user: User, **arguments: object) -> Job:
+    job = Job.objects.create(project=project, kind=kind, started_by=user, arguments=arguments)
     transaction.on_commit(lambda: _dispatch(job.pk))
     return job
 

@@ -9,7 +9,7 @@ from dataclasses import dataclass, field
 from itertools import pairwise
 from typing import Any
 
-from estimation.notices import InputError, Notice, listed
+from estimation.notices import InputError, Notice, listed, refuse_unknown
 from sbae_web.labelling.packing import LabelCodes, PointLabels
 from sbae_web.projects.models import Question, SurveyRule
 from sbae_web.projects.snapshot import Survey
@@ -55,10 +55,10 @@ class Checker:
 
     def _packed(self) -> PointLabels:
         legends = [key for key, question in self.survey.questions.items() if question.is_legend]
-        _refuse_unknown(self.submission.labels, legends)
+        refuse_unknown(self.submission.labels, legends)
         blocks = {}
         for legend, by_date in self.submission.labels.items():
-            _refuse_unknown(by_date, [date.key for date in self.survey.dates])
+            refuse_unknown(by_date, [date.key for date in self.survey.dates])
             classes = self.survey.classes[legend]
             for date, codes in by_date.items():
                 where = f"{legend}, {date}"
@@ -113,7 +113,7 @@ class Checker:
 
     def _check_answer_types(self) -> None:
         answers = self.submission.answers
-        _refuse_unknown(answers, [key for key, question in self.survey.questions.items() if not question.is_legend])
+        refuse_unknown(answers, [key for key, question in self.survey.questions.items() if not question.is_legend])
         for key, answer in answers.items():
             question = self.survey.questions[key]
             if question.kind == Kind.CHOICE:
@@ -181,8 +181,3 @@ def _broken(rule: SurveyRule) -> Notice:
     if rule.kind == SurveyRule.Kind.TRANSITION:
         return Notice("“%(first)s” cannot become “%(second)s”. %(advice)s", **names)
     return Notice("“%(first)s” cannot go with “%(second)s”. %(advice)s", **names)
-
-
-def _refuse_unknown(given: Iterable[str], known: Sequence[str]) -> None:
-    if unknown := [key for key in given if key not in known]:
-        raise InputError(Notice("Unknown keys: %(names)s. Use: %(known)s.", names=listed(unknown), known=listed(known)))

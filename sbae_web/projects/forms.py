@@ -7,8 +7,9 @@ from django.contrib.auth.validators import UnicodeUsernameValidator
 from django.db.models import Q
 from django.utils.translation import gettext_lazy as _
 
+from estimation import InputError
 from sbae_web.accounts.models import User
-from sbae_web.common.notices import faults_shown_on
+from sbae_web.common.notices import faults_shown_on, localised
 from sbae_web.files.boundary import read_boundary
 from sbae_web.projects import survey
 from sbae_web.projects.models import Project, Region, Role
@@ -16,6 +17,21 @@ from sbae_web.projects.region import new_region
 from sbae_web.projects.services import PLOT_DESIGN_FIELDS
 
 CLASSES_HELP = _("One class a line. If your files use codes, write them like this: 110 = Trees")
+
+
+class DatesField(forms.CharField):
+    def __init__(self) -> None:
+        help_text = _("Two or more years or days, such as: 2018, 2024-06-30")
+        super().__init__(label=_("Dates"), max_length=2000, help_text=help_text)
+
+    def clean(self, value: Any) -> dict[datetime.date, str]:
+        try:
+            dates = survey.parse_dates(super().clean(value))
+        except InputError as error:
+            raise forms.ValidationError([localised(notice) for notice in error.notices]) from error
+        if len(dates) < 2:
+            raise forms.ValidationError(_("Give at least two dates."))
+        return dates
 
 
 class ProjectForm(forms.ModelForm):
@@ -43,9 +59,7 @@ class ProjectForm(forms.ModelForm):
 
 
 class NewProjectForm(ProjectForm):
-    dates = forms.CharField(
-        label=_("Dates"), max_length=2000, help_text=_("Two or more years or days, such as: 2018, 2024-06-30")
-    )
+    dates = DatesField()
     legend = forms.ChoiceField(
         label=_("Legend"),
         choices={"ipcc": _("The six IPCC land uses"), "own": _("My own classes")},
@@ -62,14 +76,6 @@ class NewProjectForm(ProjectForm):
         help_texts = ProjectForm.Meta.help_texts | {
             "duplicate_percent": _("Chosen at random and sent blind to a second person. Aim for at least 100 plots.")
         }
-
-    def clean_dates(self) -> dict[datetime.date, str] | None:
-        with faults_shown_on(self, "dates"):
-            dates = survey.parse_dates(self.cleaned_data["dates"])
-            if len(dates) < 2:
-                raise forms.ValidationError(_("Give at least two dates."))
-            return dates
-        return None
 
     def clean_classes(self) -> list[survey.NewClass]:
         if self.cleaned_data.get("legend") != "own":

@@ -5,12 +5,15 @@ from dataclasses import dataclass
 from typing import Self
 
 import numpy as np
+from django.db.models import QuerySet
 
 from estimation import InputError, Strata
 from estimation.arrays import Floats, Ints
 from estimation.notices import Notice, listed
 from sbae_web.common.batches import columns_of
 from sbae_web.projects.models import Plot, Project
+
+PLOTS_LOOKED_AT = 200
 
 
 @dataclass(frozen=True)
@@ -53,6 +56,12 @@ class Sample:
             return self.strata()
         except InputError:
             return None
+
+
+def columns_in(plots: QuerySet[Plot]) -> list[str]:
+    """The names of their own columns, judged by the oldest and the newest plots."""
+    rows = plots.values_list("attributes", flat=True)
+    return sorted({name for order in ("pk", "-pk") for row in rows.order_by(order)[:PLOTS_LOOKED_AT] for name in row})
 
 
 def update_plots(plots: Sequence[Plot]) -> None:

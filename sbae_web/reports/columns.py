@@ -15,16 +15,14 @@ from estimation.arrays import Floats
 from estimation.notices import InputError, Notice, listed
 from sbae_web.files.text import name_key, natural_key, plain
 from sbae_web.projects.models import Plot, Project
-from sbae_web.projects.sample import update_plots
+from sbae_web.projects.sample import columns_in, update_plots
 from sbae_web.reports.models import MapDefinition
 
 MAX_VALUES = 255
-PLOTS_LOOKED_AT = 200
 
 
 def plot_columns(project: Project) -> list[str]:
-    rows = project.plots.filter(in_sample=True).values_list("attributes", flat=True)
-    return sorted({name for order in ("pk", "-pk") for row in rows.order_by(order)[:PLOTS_LOOKED_AT] for name in row})
+    return columns_in(project.plots.filter(in_sample=True))
 
 
 def column_by_plot(project: Project, column: str) -> dict[int, str]:

@@ -7,6 +7,7 @@ from rest_framework.parsers import MultiPartParser
 from rest_framework.request import Request
 from rest_framework.response import Response
 
+from estimation.notices import refuse_unknown
 from qaqc.analysis import NO_ACTIVITY
 from sbae_web.files.boundary import read_named_areas
 from sbae_web.labelling.serializers import validated
@@ -15,7 +16,6 @@ from sbae_web.reports.api import AnalystView, names
 from sbae_web.reports.columns import add_domains, add_map, plot_columns
 from sbae_web.reports.definition_forms import ActivityForm
 from sbae_web.reports.models import ActivityDefinition, MapDefinition
-from sbae_web.reports.services import refuse_unknown
 
 
 class ActivitySerializer(serializers.Serializer):

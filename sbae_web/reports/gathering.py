@@ -17,6 +17,7 @@ from sbae_web.labelling.models import Assignment
 from sbae_web.labelling.queue import open_assignments
 from sbae_web.projects.models import Project, Question, SurveyDate
 from sbae_web.projects.survey import legend_by_key
+from sbae_web.reports import sample_history
 from sbae_web.reports.columns import column_by_plot
 from sbae_web.reports.models import MapDefinition
 from sbae_web.reports.services import Wishes
@@ -31,6 +32,7 @@ PROJECT_FACTS = (
     "mapping_unit",
     "seed",
     "drawn",
+    "sample_history",
     "readings_per_plot",
     "duplicate_percent",
     "simulated_truth",
@@ -48,7 +50,7 @@ class Gathering:
         self.dates = [date for date in project.dates.all() if date.key in wishes.dates or not wishes.dates]
         self.loaded = load_labels(project, self.legend, self.dates, ["imagery"] if wishes.interpolate else ())
         self.other = self._other_reading() if wishes.against else None
-        self.warnings: list[Notice] = []
+        self.warnings = list(sample_history.warnings(project.sample_history))
         self.activities = self._activities()
         self.map = project.maps.get(name=wishes.map) if wishes.map else None
         self.plots: dict[str, list[Any]] = {}
@@ -165,7 +167,20 @@ class Gathering:
     def _plots(self) -> dict[str, list[Any]]:
         if not self.wishes.domain:
             return self.plots
+        self._check_added_plots(self.wishes.domain)
         return self.plots | {"domain": as_domains(self._column(self.wishes.domain), self.warnings)}
+
+    def _check_added_plots(self, column: str) -> None:
+        """Without them, every domain would come out too small."""
+        if any(entry["kind"] == "added" for entry in self.project.sample_history):
+            plots = self.project.plots.filter(in_sample=True).values_list("key", "attributes")
+            if lacking := [key for key, attributes in plots if column not in attributes]:
+                text = Notice(
+                    "These plots were added after the column “%(column)s”: %(plots)s. Add it again, under Definitions.",
+                    column=column,
+                    plots=listed(lacking),
+                )
+                raise InputError(text)
 
     def _mapped(self, definition: MapDefinition) -> Ints:
         """Each plot's position among the classes, or the activities, that the map's values stand for."""

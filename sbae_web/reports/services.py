@@ -7,7 +7,7 @@ from django.db import transaction
 from django.db.models import Max, Sum
 
 from estimation import DesignKind
-from estimation.notices import InputError, Notice, listed
+from estimation.notices import InputError, Notice, refuse_unknown
 from sbae_web.accounts.models import User
 from sbae_web.jobs.services import start_job
 from sbae_web.projects.models import Project, Role
@@ -49,11 +49,6 @@ def start_estimate(*, project: Project, user: User, wishes: Wishes) -> EstimateR
         rule=wishes.rule,
         wishes=asdict(wishes),
     )
-
-
-def refuse_unknown(given: Sequence[str], known: Sequence[str]) -> None:
-    if unknown := [name for name in given if name not in known]:
-        raise InputError(Notice("Unknown keys: %(names)s. Use: %(known)s.", names=listed(unknown), known=listed(known)))
 
 
 def _check(project: Project, user: User, wishes: Wishes) -> None:

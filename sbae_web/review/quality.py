@@ -18,6 +18,7 @@ from sbae_web.projects.models import Project, Question
 from sbae_web.review import agreement_figures, progress_figures
 from sbae_web.review.disputes import find_disputes
 from sbae_web.review.models import QualityReport
+from sbae_web.review.surprises import find_surprises
 from sbae_web.review.team_figures import team_figures
 
 MOST_ON_THE_SPOT = 5000
@@ -73,6 +74,7 @@ def fill_in(report: QualityReport, tell: Callable[[int, Notice], None]) -> None:
         "breakdowns": agreement_figures.breakdowns(loaded, pairs),
         "team": team_figures(project, legend.key, loaded, pairs),
         "stranded": len(stranded),
+        "surprises": find_surprises(project, readings, loaded.sample),
     }
     tell(80, Notice("Counting progress"))
     report.figures = figures | {"progress": progress_figures.progress_figures(project)}

@@ -11,6 +11,7 @@ urlpatterns = [
     path("agreement/rows.csv", figures.agreement_csv, name="agreement-csv"),
     path("team/", figures.team, name="team"),
     path("team/feedback/", planning.give_feedback, name="give-feedback"),
+    path("disputes/unlikely/", figures.surprises, name="surprises"),
     path("disputes/", experts.disputes, name="disputes"),
     path("disputes/<int:plot_id>/", experts.review_plot, name="plot"),
     path("disputes/<int:plot_id>/history/", experts.plot_history, name="plot-history"),

@@ -1,5 +1,6 @@
 """The form for a sample's size, allocation and pattern, with the margins that they should give."""
 
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -23,6 +24,7 @@ GOALS = {"size": _("Number of plots"), "margin": _("Margin, in percent"), "budge
 SCHEMES = {
     "stratified:random": _("Stratified random"),
     "stratified:balanced": _("Stratified, spatially balanced"),
+    "stratified:square": _("Stratified, with a square grid in each stratum"),
     "equal:random": _("Simple random"),
     "equal:balanced": _("Equal chances, spatially balanced"),
     "equal:square": _("Square grid"),
@@ -34,15 +36,29 @@ SCHEMES = {
 TARGETS = ("a", "b", "c")
 
 
+def seed_field() -> forms.IntegerField:
+    return forms.IntegerField(
+        label=_("Random seed"), min_value=0, max_value=2**31, help_text=_("The same seed gives the same plots.")
+    )
+
+
+def outlook_of(names: Sequence[object], expected: Expectations, counts: Ints) -> list[dict[str, Any]]:
+    """Each class's expected area and margin."""
+    with np.errstate(invalid="ignore"):
+        margins = expected.margins(counts).tolist()
+    return [
+        {"name": name, "area": mean * expected.areas.sum(), "margin": margin if np.isfinite(margin) else None}
+        for name, mean, margin in zip(names, expected.mean, margins, strict=False)
+    ]
+
+
 class AllocationForm(forms.Form):
     goal = forms.ChoiceField(label=_("Start from"), choices=GOALS)
     amount = forms.FloatField(label=_("Amount"), min_value=0.001, max_value=1e15, initial=600)
     method = forms.ChoiceField(label=_("Allocation"), choices=METHODS, initial=Method.PROPORTIONAL.value)
     minimum = forms.IntegerField(label=_("Fewest plots in a stratum"), min_value=2, max_value=MAX_PLOTS, initial=30)
     scheme = forms.ChoiceField(label=_("Design"), choices=SCHEMES)
-    seed = forms.IntegerField(
-        label=_("Random seed"), min_value=0, max_value=2**31, help_text=_("The same seed gives the same plots.")
-    )
+    seed = seed_field()
 
     def __init__(self, draft: Draft, **arguments: Any) -> None:
         self.strata = draft.strata["rows"]
@@ -101,12 +117,8 @@ class AllocationForm(forms.Form):
         expected, counts = self._expected(), self._counts()
         if not self._is_stratified:
             expected, counts = expected.pooled(), counts.sum(keepdims=True)
-        names = {target: gettext("Class %(letter)s") % {"letter": target.upper()} for target in self._targets()}
-        margins = expected.margins(counts).tolist() if names else []
-        classes = [
-            {"name": name, "area": mean * expected.areas.sum(), "margin": margin if np.isfinite(margin) else None}
-            for name, mean, margin in zip(names.values(), expected.mean, margins, strict=False)
-        ]
+        names = [gettext("Class %(letter)s") % {"letter": target.upper()} for target in self._targets()]
+        classes = outlook_of(names, expected, counts)
         return {"plots": int(counts.sum()), "cost": float(counts @ expected.costs), "classes": classes}
 
     def answers(self) -> dict[str, Any]:

@@ -1,4 +1,4 @@
-"""The forms for a design's map, and for its strata."""
+"""The forms for a design's map, for its strata, and for a new campaign."""
 
 from typing import Any
 
@@ -6,6 +6,7 @@ from django import forms
 from django.utils.translation import gettext_lazy as _
 
 from sbae_web.files.text import name_key, plain
+from sbae_web.projects.forms import DatesField
 from sbae_web.sampling.models import Draft
 
 
@@ -28,8 +29,12 @@ class SourcesForm(forms.Form):
         label=_("Property that names each area"), required=False, help_text=_("Needed only if the file has several.")
     )
 
+    def __init__(self, *, has_frame: bool, **arguments: Any) -> None:
+        super().__init__(**arguments)
+        self.has_frame = has_frame
+
     def clean(self) -> None:
-        if not (self.errors or self.cleaned_data["map"] or self.cleaned_data["boundary"]):
+        if not (self.errors or self.has_frame or self.cleaned_data["map"] or self.cleaned_data["boundary"]):
             raise forms.ValidationError(_("Choose a map, a boundary, or both."))
 
 
@@ -46,9 +51,9 @@ class StrataForm(forms.Form):
         if not draft.choices["classes"]["boundary"]:
             del self.fields["crossed"]
         for row in self.classes:
-            name, label = earlier.get("names", {}).get(row["value"], row["name"][:80]), {"aria-label": row["name"]}
+            name, label = earlier.get("names", {}).get(row["value"], row["name"][:190]), {"aria-label": row["name"]}
             self.fields[f"name_{row['value']}"] = forms.CharField(
-                required=False, max_length=80, initial=name, widget=forms.TextInput(label)
+                required=False, max_length=190, initial=name, widget=forms.TextInput(label)
             )
             self.fields[f"change_{row['value']}"] = forms.BooleanField(
                 required=False, initial=name in earlier.get("changed", ()), widget=forms.CheckboxInput(label)
@@ -74,3 +79,8 @@ class StrataForm(forms.Form):
             "buffer": given["buffer"] or 0,
             "crossed": given.get("crossed", False),
         }
+
+
+class CampaignForm(forms.Form):
+    name = forms.CharField(label=_("Project name"), max_length=200)
+    dates = DatesField()

@@ -1,6 +1,7 @@
 import numpy as np
 from playwright.sync_api import expect
 
+from sbae_web.exchange.grid_import import store_grid
 from sbae_web.jobs import runner
 from tests.browser.desk import serious_accessibility_faults, session_cookie
 from tests.browser.site import go, press
@@ -38,7 +39,33 @@ def test_from_a_raster_to_plots_ready_for_labelling(transactional_db, visitors, 
     page.locator("[name=plots_0]").fill("100")
     expect(page.locator("#outlook")).to_contain_text("margin of 19.6%")
     run("Draw the sample")
-    expect(page.get_by_role("img", name="The drawn plots")).to_have_js_property("complete", True)
+    expect(page.locator("#drawn-map img")).to_have_js_property("naturalHeight", 1400)
+    expect(page.locator("canvas.dots").first).to_be_visible()
     press(page, "Use this sample")
     expect(page.get_by_role("row", name="Total")).to_contain_text("200")
     expect(desk(team).page.locator(".point")).to_have_count(18)
+
+
+def test_screening_takes_one_key_a_point_and_loses_none_offline(transactional_db, visitors, live_server):
+    team = Team()
+    store_grid(team.project, list("abcd"), [10, 10.1, 10.2, 10.3], [0] * 4, {}, area=100)
+    team.post("sam", "grid-screening", open="")
+    page = visitors.page(live_server.url)
+    page.context.add_cookies([session_cookie(team, "ana", live_server.url)])
+    page.goto(team.url("project"))
+    page.get_by_role("main").get_by_role("link", name="Screen for change").click()
+    expect(page.locator("#workspace")).to_have_attribute("data-ahead", "3")
+    assert serious_accessibility_faults(page) == []
+    page.context.set_offline(True)
+    for key in ("1", "2", "Backspace"):
+        page.keyboard.press(key)
+    expect(page.locator("#remark")).to_have_text("Your answer was: Change")
+    for key in "312":
+        page.keyboard.press(key)
+    expect(page.locator("#saving")).to_contain_text("kept in this browser: 5")
+    page.context.set_offline(False)
+    expect(page.get_by_text("Screening is done")).to_be_visible()
+    expect(page.locator("#saving")).to_have_text("All saved")
+    verdicts = team.project.screenings.order_by("order").values_list("verdict", flat=True)
+    assert list(verdicts) == ["stable", "unsure", "stable", "change"]
+    visitors.forgive("ERR_INTERNET_DISCONNECTED")

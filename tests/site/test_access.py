@@ -31,6 +31,10 @@ WHO_MAY = {
     ("match-columns", 999): {"supervisor"},
     **{page: {"supervisor", "expert"} for page in [("agreement",), ("agreement-csv",), ("disputes",), ("plot", 999)]},
     **{(f"design{step}",): {"supervisor"} for step in ("", "-strata", "-allocation", "-preview")},
+    **{(f"grid{step}",): {"supervisor"} for step in ("", "-screening", "-probability", "-subsample")},
+    **{(page,): {"supervisor"} for page in ("plot-study", "new-campaign")},
+    ("screen",): {"interpreter"},
+    ("surprises",): {"supervisor", "expert"},
     ("drawn-plots", 999, "csv"): {"supervisor"},
     ("estimates",): {"analyst"},
     **{(page,): {"analyst"} for page in ("definitions", "new-activity", "api:estimates", "api:activities", "api:maps")},
@@ -40,6 +44,7 @@ WHO_MAY = {
 }
 WHO_MAY_POST = {
     ("api:next",): {"interpreter"},
+    ("api:next-point",): {"interpreter"},
     ("member-roles", 999): {"supervisor"},
     ("prepare-imagery",): {"supervisor"},
     ("remove-imagery", 999): {"supervisor"},

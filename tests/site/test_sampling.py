@@ -24,7 +24,7 @@ def polygons(**edges):
 def step(team, page, **data):
     answer = team.post("sam", page, **data)
     assert answer.redirect_chain, answer.context["form"].errors
-    runner.run(job := Draft.objects.get().job_id)
+    runner.run(job := Draft.objects.get(project=team.project).job_id)
     return job
 
 
@@ -43,8 +43,8 @@ def test_a_map_of_polygons_leads_to_an_estimate_of_its_areas(team):
     stale = step(team, "design-allocation", **wishes, plots_0=2, plots_1=2, draw="")
     draw = step(team, "design-allocation", **wishes, plots_0=5, plots_1=3, draw="")
     assert "changed since this preview" in team.post("sam", "adopt-sample", stale).text
-    assert "Plots: 8." in team.post("sam", "adopt-sample", draw).text
-    assert "has a sample already" in team.post("sam", "adopt-sample", draw).text
+    assert "New plots: 8." in team.post("sam", "adopt-sample", draw).text
+    assert "changed since this preview" in team.post("sam", "adopt-sample", draw).text
     assert team.project.plots.count() == 8
     assert team.project.plots.filter(lon__lt=10.03)[0].inclusion_per_ha == pytest.approx(1 / SQUARE, rel=0.003)
     while offer := team.next("ana"):

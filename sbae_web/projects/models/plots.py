@@ -46,6 +46,9 @@ class Plot(models.Model):
     stratum = models.ForeignKey(Stratum, models.RESTRICT, null=True, blank=True, related_name="plots")
     # For a plot drawn here: how many plots the design expects in a hectare at its place.
     inclusion_per_ha = models.FloatField(null=True, blank=True)
+    # For a point of the dense grid of a two-phase design: its place in a random order.
+    grid_order = models.PositiveIntegerField(null=True, blank=True)
+    change_probability = models.FloatField(null=True, blank=True)
     attributes = models.JSONField(default=dict, blank=True)
     # [id, lon, lat] for each point, where they are not those of the plot design; coordinates may be null.
     own_points = models.JSONField(null=True, blank=True)
@@ -67,7 +70,10 @@ class Plot(models.Model):
             models.UniqueConstraint(fields=["project", "key"], name="plot_key_once"),
             models.CheckConstraint(condition=models.Q(gold="") | models.Q(in_sample=False), name="gold_is_not_sampled"),
         ]
-        indexes = [models.Index(fields=["project", "gold"], condition=~models.Q(gold=""), name="gold_plots")]
+        indexes = [
+            models.Index(fields=["project", "gold"], condition=~models.Q(gold=""), name="gold_plots"),
+            models.Index(fields=["project", "grid_order"], condition=models.Q(grid_order__isnull=False), name="grid"),
+        ]
 
     def __str__(self) -> str:
         return self.key
@@ -77,8 +83,11 @@ class Plot(models.Model):
 
     def leave_sample(self) -> None:
         """Forget all that a mistaken file may have said. Only the id stays, for the history."""
-        self.lon = self.lat = self.stratum = self.own_points = self.reflected = self.inclusion_per_ha = None
-        self.in_sample = self.mappable = False
+        self.stratum = self.own_points = self.reflected = self.inclusion_per_ha = None
+        self.in_sample = False
+        if self.grid_order is None:
+            self.lon = self.lat = None
+        self.update_mappable()
 
     def point_ids(self, layout: Layout) -> list[str]:
         return [point[0] for point in self.own_points] if self.own_points else layout.point_ids

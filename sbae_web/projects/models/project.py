@@ -3,6 +3,7 @@ import secrets
 from django.conf import settings
 from django.core.validators import MaxValueValidator, MinValueValidator
 from django.db import models
+from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
 from estimation import DesignKind
@@ -73,6 +74,8 @@ class Project(QualityPlan):
     seed = models.PositiveIntegerField(default=new_seed)
     # The `pattern` and `seed` of a sample that was drawn here.
     drawn = models.JSONField(null=True, blank=True)
+    # What became of the sample since, for the report: each entry has a `kind` and a `date`. See `note_in_history`.
+    sample_history = models.JSONField(default=list, blank=True)
     created = models.DateTimeField(auto_now_add=True)
     # From then on the plot design is fixed, since labels belong to its points.
     labelling_began = models.DateTimeField(null=True, blank=True)
@@ -91,6 +94,12 @@ class Project(QualityPlan):
 
     def mark_changed(self) -> None:
         Project.objects.filter(pk=self.pk).update(sample_version=models.F("sample_version") + 1)
+
+    def note_in_history(self, kind: str, **facts: object) -> None:
+        """Call it with the project locked. `late` says that labels were in when it happened."""
+        entry = {"kind": kind, "date": timezone.localdate().isoformat(), "late": self.labelling_began is not None}
+        self.sample_history = [*self.sample_history, entry | facts]
+        self.save(update_fields=["sample_history"])
 
     def lock(self) -> None:
         """Make other changes to this project's set-up wait for the current transaction, and re-read the row."""

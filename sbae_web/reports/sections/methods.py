@@ -6,9 +6,11 @@ from django.template.defaultfilters import floatformat
 from django.utils.translation import gettext as _
 
 from estimation import DesignKind
+from sbae_web.common.notices import localised
 from sbae_web.common.templatetags.sbae import number
 from sbae_web.projects.models import DESIGN_NAMES, Project
 from sbae_web.projects.models.project import SHAPE_NAMES
+from sbae_web.reports import sample_history
 from sbae_web.reports.document import Section, Text
 from sbae_web.reports.reading import RunReader
 
@@ -58,6 +60,7 @@ def _response(reader: RunReader) -> Iterator[Text]:
         sentences.append(
             _("The sample was drawn in sbae, with the pattern “%(pattern)s” and the seed %(seed)s.") % drawn
         )
+    sentences += map(localised, sample_history.sentences(facts.get("sample_history", ())))
     if facts["own_points"]:
         sentences.append(
             _("Plots whose points came from an imported file: %(count)s.") % {"count": number(facts["own_points"])}
@@ -149,6 +152,7 @@ def _estimator(reader: RunReader) -> Iterator[Text]:
             (text if reader.settings.post_stratum_sizes else _("The strata are the classes of the map “%(name)s”."))
             % {"name": name}
         )
+        notes.append(_("A map, or a buffer in it, that was made to suit the labels biases this (FAO 2024, 2.1)."))
     notes += [
         _("Accuracies are ratios, with the variance of their linearised residuals under the same design.")
     ] * bool(reader.facts["map"])

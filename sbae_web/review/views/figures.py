@@ -12,7 +12,7 @@ from estimation import InputError
 from qaqc import measure_agreement
 from sbae_web.accounts.views import signed_in
 from sbae_web.common.downloads import csv_download
-from sbae_web.imagery.layers import plot_imagery
+from sbae_web.imagery.layers import backdrop
 from sbae_web.labelling.loading import load_labels
 from sbae_web.projects.access import project_view
 from sbae_web.projects.models import Project, Role
@@ -55,12 +55,10 @@ def dashboard(request: HttpRequest, project: Project) -> HttpResponse:
             "advice": list(islice(advice_for(project, figures, disputes, context["names"]), 3))
         }
         if plot := project.plots.filter(in_sample=True, mappable=True).first():
-            imagery = plot_imagery(project, plot)
-            latest = list(imagery["defaults"].values())[-1:]
             context["map"] = {
                 "plots": reverse("plot-map", args=[project.pk]) + f"?legend={context['legend'].key}",
                 "page": reverse("disputes", args=[project.pk]),
-                "layer": next((layer for layer in imagery["layers"] if layer["id"] in latest), None),
+                "layer": backdrop(project, plot),
             }
     return show(request, "review/dashboard.html", context)
 
@@ -140,3 +138,8 @@ def team(request: HttpRequest, project: Project) -> HttpResponse:
         ]
         context["has_pairs"] = any(person["agreement"]["plots"] for person in figures["team"])
     return show(request, "review/team.html", context)
+
+
+@project_view(*REVIEWERS)
+def surprises(request: HttpRequest, project: Project) -> HttpResponse:
+    return show(request, "review/surprises.html", report_context(request, project))

@@ -82,7 +82,7 @@ function selecting(editor) {
   ];
 }
 
-function viewing(editor, board) {
+export function viewing(editor, board) {
   const tool = (name, key, text) => ({
     name,
     keys: [key],
@@ -111,7 +111,7 @@ function viewing(editor, board) {
   ];
 }
 
-function helping(editor) {
+export function helping(editor) {
   return [
     { name: "earth", keys: ["E"], text: gettext("Open the place in Google Earth (KML)"), run: () => downloadKml(editor.offer.plot, byId("reference").textContent, editor.project.dates[editor.date].target) },
     { name: "guide", keys: ["P"], text: gettext("Protocol and class definitions"), run: () => byId("guide").showModal() },

@@ -3,13 +3,12 @@ import { byId, preference, tell } from "../dom.js";
 import { call, newId, setup } from "./api.js";
 import { Clock } from "./clock.js";
 import { Editor } from "./editor.js";
+import { tendImagery } from "./imagery.js";
 import { OUTBOX, Outbox, draftKey } from "./outbox.js";
 import { watchSaving } from "./status.js";
 import { Store } from "./store.js";
 import { Supply } from "./supply.js";
-import { fetchAhead } from "./tiles.js";
 
-const TEND_EVERY_MS = 4000;
 const store = await Store.open(setup.storage);
 const clock = new Clock();
 const ahead = preference("ahead", 5);
@@ -27,7 +26,7 @@ const editor = new Editor(setup.project, {
   edited: () => store.write({ [draftKey(editor.offer.assignment)]: currentDraft() }),
   drawn() {
     arrive();
-    setTimeout(fetchImageryAhead);
+    setTimeout(() => fetchImageryAhead());
   },
 });
 const outbox = new Outbox(store, {
@@ -48,6 +47,7 @@ const supply = new Supply({
   },
   outdated: () => Promise.resolve(store.written).then(() => location.reload()),
 });
+const fetchImageryAhead = tendImagery(editor, supply, (offer) => call("GET", `assignments/${offer.assignment}/`));
 const showStatus = watchSaving(store, outbox, supply);
 
 function arrive() {
@@ -121,32 +121,6 @@ function goBack() {
   show(offer, store.entries.get(draftKey(offer.assignment)) ?? draft);
 }
 
-/** The plot on show has the network first. Then come its other dates, the next plots, and last their chips. */
-function fetchImageryAhead() {
-  if (!editor.offer || !editor.board.isSettled) return;
-  const offers = [editor.offer, ...supply.ready];
-  const chips = offers.flatMap((offer) => offer.imagery.series?.points.map(({ chip }) => chip) ?? []);
-  const complete = fetchAhead([...offers.flatMap((offer) => editor.board.tilesOf(offer)), ...(editor.board.series.wanted.value ? chips : [])]);
-  byId("workspace").dataset.ahead = complete ? supply.ready.length : 0;
-}
-
-/** Ask again for imagery that the server was still preparing. */
-async function refreshPending() {
-  const offer = [editor.offer, ...supply.ready].find((entry) => entry?.imagery.pending);
-  if (!offer || supply.trouble || Date.now() < offer.askAgainAt) return;
-  // A source that is failing keeps a plot pending for minutes.
-  offer.pause = Math.min(2 * (offer.pause ?? 1000), 60_000);
-  offer.askAgainAt = Date.now() + offer.pause;
-  const fresh = await call("GET", `assignments/${offer.assignment}/`).catch(() => null);
-  if (!fresh || JSON.stringify(fresh.imagery) === JSON.stringify(offer.imagery)) return;
-  offer.imagery = fresh.imagery;
-  if (offer === editor.offer) {
-    editor.board.refresh(offer.imagery);
-    editor.render();
-  }
-  if (!offer.imagery.pending) await refreshPending();
-}
-
 /** Tabs show the same plot: an edit in one appears in the others, and a save moves them all on. */
 function followOtherTab(changes) {
   const done = Object.entries(changes).find(([key, parcel]) => key.startsWith(OUTBOX) && parcel)?.[1].assignment;
@@ -166,7 +140,6 @@ byId("ahead").onchange = ({ target }) => {
   target.blur();
   supply.fill();
 };
-setInterval(() => refreshPending().then(fetchImageryAhead), TEND_EVERY_MS);
 
 // Each revisit goes to the front, so the one that is listed last opens first.
 const drafts = store.under(draftKey("")).filter(([, draft]) => !draft.skipped).sort(([, a], [, b]) => a.edited - b.edited);

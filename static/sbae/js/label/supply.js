@@ -13,8 +13,8 @@ export class Supply {
   trouble = null;
 
   /** @param {{wanted: () => number, inHand: () => string[], changed: Function, outdated: Function}} on */
-  constructor(on) {
-    Object.assign(this, { on, retry: new Retry(() => this.fill()) });
+  constructor(on, route = "next/") {
+    Object.assign(this, { on, route, retry: new Retry(() => this.fill()) });
     setInterval(() => this.exhausted && this.fill(), ASK_AGAIN_MS);
   }
 
@@ -48,7 +48,7 @@ export class Supply {
 
   async fetchNew() {
     const exclude = [...new Set([...this.on.inHand(), ...this.ready.map(({ assignment }) => assignment)])].slice(0, 500);
-    const offer = await call("POST", `projects/${setup.project.id}/next/`, { exclude, details: true });
+    const offer = await call("POST", `projects/${setup.project.id}/${this.route}`, { exclude, details: true });
     this.exhausted = !offer;
     if (!offer) return;
     await this.checkVersion(offer);

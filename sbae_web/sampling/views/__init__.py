@@ -1,0 +1,1 @@
+"""The pages under Sample design, one module for each tab."""
