@@ -50,7 +50,8 @@ class FirstPhase:
     def by_probability(cls, probability: Floats, count: int, places: Floats) -> Self:
         """Points without a probability are a stratum of their own."""
         known = np.isfinite(probability)
-        limits = dalenius_hodges(probability[known], count).round(6)
+        # Rounded, so that the names say exactly where the strata end.
+        limits = np.unique([float(f"{limit:.4g}") for limit in dalenius_hodges(probability[known], count)])
         edges = [f"{edge:g}" for edge in (0, *limits, 1)]
         names = [f"p {low} – {high}" for low, high in pairwise(edges)]
         stratum = np.where(known, np.digitize(probability, limits), len(names))

@@ -18,7 +18,7 @@ from sbae_web.sampling.models import Draft
 from sbae_web.sampling.present import frame_of, has_sample
 
 Row = TypeVar("Row", bound=models.Model)
-BEGUN_AFRESH = ("labelling_began", "calibration_began", "calibration_ended", "feedback_released", "simulated_truth")
+BEGUN_AFRESH = ("labelling_began", "calibration_began", "calibration_ended", "feedback_released")
 
 
 def _twin(row: Row, **changes: Any) -> Row:
