@@ -1,7 +1,7 @@
 """Warnings and refusals that keep their template, so that a site can show them in the reader's language."""
 
-from collections.abc import Collection, Iterable
-from typing import Self
+from collections.abc import Callable, Collection, Iterable
+from typing import Any, Self
 
 Value = str | int | float
 
@@ -45,3 +45,16 @@ def listed(names: Iterable[object], limit: int = 12) -> str:
 def refuse_unknown(given: Iterable[str], known: Collection[str]) -> None:
     if unknown := [name for name in given if name not in known]:
         raise InputError(Notice("Unknown keys: %(names)s. Use: %(known)s.", names=listed(unknown), known=listed(known)))
+
+
+def all_checked(*steps: Callable[[], Any]) -> list[Any]:
+    """The result of each step. If any refuse, all their faults are raised together, to be mended in one go."""
+    results, faults = [], list[Notice]()
+    for step in steps:
+        try:
+            results.append(step())
+        except InputError as error:
+            faults += error.notices
+    if faults:
+        raise InputError(*dict.fromkeys(faults))
+    return results

@@ -24,6 +24,8 @@ def dalenius_hodges(values: Floats, count: int, bins: int = BINS) -> Floats:
     >>> dalenius_hodges(np.repeat([0.0, 1, 2, 3, 4], [16, 4, 1, 1, 0]), 2, bins=3)
     array([1.])
     """
+    if not np.ptp(values):
+        return np.zeros(0)
     frequencies, edges = np.histogram(values, bins)
     running = np.sqrt(frequencies).cumsum()
     nearest = np.abs(running - running[-1] * np.arange(1, count)[:, None] / count).argmin(axis=1)

@@ -7,7 +7,7 @@ from estimation.arrays import Flags, Floats, Ints
 from estimation.notices import InputError, Notice
 from estimation.trajectories import Trajectories
 from qaqc.labels import Labels
-from qaqc.readings import Readings
+from qaqc.readings import Readings, Resolved
 from qaqc.resolution import Rule
 
 ANY = "*"
@@ -32,13 +32,20 @@ def meets(plots: Trajectories, target: Target) -> Flags:
 
 def target_shares(plots: Trajectories, targets: list[Target]) -> Floats:
     """By plot and target."""
-    weights = np.array([meets(plots, target) for target in targets], dtype=float).reshape(len(targets), len(plots.steps))
+    weights = np.array([meets(plots, target) for target in targets], dtype=float).reshape(
+        len(targets), len(plots.steps)
+    )
     return (plots.table @ sparse.csr_array(weights.T)).toarray()
 
 
-def changed_shares(readings: Readings, rule: Rule = Rule.EXPERT) -> Floats:
+def best_known(readings: Readings) -> Resolved:
+    """An expert's ruling, or else all interpreters alike."""
+    return readings.resolved(Rule.EXPERT if readings.labels.weight is None else Rule.PROPORTION)
+
+
+def changed_shares(readings: Readings) -> Floats:
     """Each plot's share of points that changed between any two dates; NaN where it has no labels."""
-    resolved = readings.resolved(rule if readings.labels.weight is None else Rule.PROPORTION)
+    resolved = best_known(readings)
     changes = np.ptp(resolved.plots.steps, axis=1) > 0
     return np.where(resolved.responded, resolved.plots.table @ changes.astype(float), np.nan)
 

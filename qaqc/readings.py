@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 from scipy import sparse
 
-from estimation.arrays import Flags, Ints, combine, first_positions, ranks, tally
+from estimation.arrays import Flags, Floats, Ints, combine, first_positions, ranks, tally
 from estimation.notices import InputError, Notice
 from estimation.trajectories import Trajectories
 from qaqc.labels import Labels, Role
@@ -76,6 +76,21 @@ class Readings:
             table += _as_shares(tally(entries.plot[reading], self.trajectory[chosen], resolution.weight, table.shape))
             credit += _as_shares(tally(entries.plot[reading], reading, resolution.weight, shape))
         return Resolved(replace(self.shares, table=table), credit, unresolved)
+
+    def standing_rows(self, rule: Rule) -> tuple[Ints, Floats]:
+        """The rows of the labels that count under the rule, in order, and the part of its plot that each carries."""
+        labels = self.labels
+        if rule == Rule.FIRST or labels.weight is not None:
+            credit = self.resolved(rule).credit.sum(axis=0)
+            rows = np.flatnonzero(self.usable & (credit > 0)[labels.interpretation])
+            weights, reading = (
+                np.ones(len(rows)) if labels.weight is None else labels.weight[rows],
+                labels.interpretation[rows],
+            )
+            return rows, weights / np.bincount(reading, weights)[reading] * credit[reading]
+        resolution = resolve(labels, rule)
+        plot = labels.interpretations.plot[labels.interpretation[resolution.rows]]
+        return resolution.rows, resolution.weight / np.bincount(plot, resolution.weight)[plot]
 
     def duplicate_pairs(self) -> tuple[Ints, Ints]:
         """The first and the second interpretation of each plot that was read twice by chance."""

@@ -4,13 +4,16 @@ from django.views.i18n import JavaScriptCatalog, set_language
 from drf_spectacular.views import SpectacularAPIView, SpectacularSwaggerSplitView
 from rest_framework.authtoken.views import obtain_auth_token
 
+from sbae_web.exchange import api as exchange_api
 from sbae_web.home import views as home
+from sbae_web.jobs.views import own_progress
 from sbae_web.labelling import api as labelling_api
 from sbae_web.projects import api as projects_api
 from sbae_web.projects.views import create_project
 from sbae_web.reports import api as reports_api
 from sbae_web.reports import definitions_api
 from sbae_web.sampling import api as sampling_api
+from sbae_web.transfer import views as transfer
 
 api = [
     path("token/", obtain_auth_token, name="token"),
@@ -27,6 +30,10 @@ api = [
     path("projects/<int:id>/domains/", definitions_api.Domains.as_view(), name="domains"),
     path("projects/<int:id>/maps/", definitions_api.Maps.as_view(), name="maps"),
     path("projects/<int:id>/maps/<int:map>/", definitions_api.Map.as_view(), name="map"),
+    path("projects/<int:id>/imports/", exchange_api.Imports.as_view(), name="imports"),
+    path("projects/<int:id>/exports/", exchange_api.Exports.as_view(), name="exports"),
+    path("projects/<int:id>/jobs/<int:job>/", exchange_api.JobDetail.as_view(), name="job"),
+    path("projects/<int:id>/jobs/<int:job>/file", exchange_api.JobFile.as_view(), name="job-file"),
     path("projects/<int:id>/screening/next/", sampling_api.NextPoint.as_view(), name="next-point"),
     path("screenings/<uuid:uuid>/", sampling_api.PointDetail.as_view(), name="screening"),
     path("verdicts/<uuid:uuid>/", sampling_api.VerdictDetail.as_view(), name="verdict"),
@@ -52,6 +59,9 @@ urlpatterns = [
     path("language/", login_not_required(set_language), name="set-language"),
     path("accounts/", include("sbae_web.accounts.urls")),
     path("api/v1/", include((api, "api"))),
+    path("jobs/<int:job_id>/", own_progress, name="own-job"),
     path("projects/new/", create_project, name="create-project"),
+    path("projects/from-files/", transfer.drop_files, name="drop-files"),
+    path("projects/from-files/<int:intake_id>/", transfer.intake, name="intake"),
     path("projects/<int:project_id>/", include(project)),
 ]

@@ -9,16 +9,17 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from estimation.arrays import Floats, Ints
+from estimation.arrays import Floats, Ints, first_positions
 from estimation.notices import InputError, Notice, listed
 from estimation.strata import Strata
 from sbae_web.audit.study import as_domains
 from sbae_web.files.columns import Column, stack
 from sbae_web.files.dates import read_years
+from sbae_web.files.dialects import with_ids
 from sbae_web.files.labels import LabelColumns, read_labels
-from sbae_web.files.plots import join_plots, one_per_plot, read_coordinates, read_ids
+from sbae_web.files.plots import centres, join_plots, one_per_plot, read_coordinates, read_ids
 from sbae_web.files.reader import ReadOptions, read_table
-from sbae_web.files.shares import as_parts, has_shares
+from sbae_web.files.shares import in_parts
 from sbae_web.files.strata import SIZE_WORDS, read_sizes
 from sbae_web.files.tables import LAT_NAMES, LON_NAMES, PLOT_NAMES, STRATUM_NAMES, Table
 from sbae_web.files.text import name_key, natural_key, plain
@@ -38,22 +39,19 @@ class Inputs:
         if options.plots:
             tables = self._joined(tables, self._open(options.plots, ()))
         self.tables = self._filtered(tables) if options.where else tables
-        weights = []
-        if has_shares(self.tables[0], options.labels):
-            for table in self.tables:
-                table.column(*filter(None, [options.plot]), *PLOT_NAMES)
-            parts = [as_parts(table, options.labels, options.missing) for table in self.tables]
-            self.tables, weights = [table for table, _ in parts], [weight for _, weight in parts]
         columns = LabelColumns(
             options.labels,
             options.plot,
             options.point,
             options.interpreter,
             options.role,
-            missing=[] if weights else options.missing,
+            missing=options.missing,
+            recode=dict(options.recode),
         )
-        self.rows = read_labels(self.tables, columns)
-        self.labels = replace(self.rows.labels, weight=np.concatenate(weights) if weights else None)
+        parted = [in_parts(table, columns) for table in self.tables]
+        self.tables = [table for table, _ in parted]
+        self.rows = read_labels(self.tables, parted[0][1])
+        self.labels = self.rows.labels
         # What is known of each plot, as the `read_` methods find it.
         self.plots: dict[str, list[str]] = {}
 
@@ -108,9 +106,11 @@ class Inputs:
     def _read_raster(self, kind: str, path: Path) -> dict[str, float]:
         from sbae_web.files.class_maps import class_hectares, classes_at  # The raster libraries are slow to load.
 
-        lon, lat = (one_per_plot(self._column(*names).as_ids(), self.rows.plot) for names in (LON_NAMES, LAT_NAMES))
-        self.plots[kind] = classes_at(path, str(path), *read_coordinates(self.tables[0], lon, lat))
-        lon.refuse(
+        places = np.hstack(
+            [read_coordinates(each, each.column(*LON_NAMES), each.column(*LAT_NAMES)) for each in self.tables]
+        )
+        self.plots[kind] = classes_at(path, str(path), *centres(places[:, self.rows.kept], self.rows.plot.codes))
+        self._column(*LON_NAMES).keeping(first_positions(self.rows.plot.codes)).refuse(
             np.array(self.plots[kind]) == "",
             lambda _: Notice("This plot is off the map %(file)s, or on no data.", file=str(path)),
         )
@@ -145,9 +145,8 @@ class Inputs:
 
     def _open(self, path: Path, expected: Sequence[str]) -> Table:
         named = filter(None, [self.options.plot, self.options.stratum])
-        table = read_table(
-            path, expected=(*expected, *named), options=ReadOptions(self.options.encoding, self.options.decimal)
-        )
+        options = ReadOptions(self.options.encoding, self.options.decimal)
+        table = with_ids(read_table(path, expected=(*expected, *named), options=options))
         self.opened.append(table)
         return table
 

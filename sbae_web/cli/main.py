@@ -67,6 +67,12 @@ def build_parser() -> argparse.ArgumentParser:
     verify = add_command(commands, "verify", "analysis:verify", "recompute an audit bundle, and fail on any difference")
     verify.add_argument("bundle", type=Path, metavar="BUNDLE")
 
+    for name, about in (
+        ("backup", "copy the whole site to a file, even while it runs"),
+        ("restore", "put a backup into a new, empty site"),
+    ):
+        add_command(commands, name, f"site:{name}", about).add_argument("file", type=Path, metavar="ZIP")
+
     add_sampling_commands(commands)
     commands.add_parser("manage", help="run a Django command, such as: manage changepassword NAME")
     return parser

@@ -26,8 +26,20 @@ def add_reading_options(command: argparse.ArgumentParser) -> None:
 
 def add_input_options(command: argparse.ArgumentParser) -> None:
     add = command.add_argument
-    add("samples", nargs="+", type=Path, metavar="SAMPLES", help="CSV or XLSX, one row a point and interpretation")
-    add("--labels", nargs="+", required=True, metavar="COLUMN", help="class columns, in time order")
+    add(
+        "samples",
+        nargs="+",
+        type=Path,
+        metavar="SAMPLES",
+        help="a table or geodata, one row a point and interpretation",
+    )
+    add(
+        "--labels",
+        nargs="+",
+        required=True,
+        metavar="COLUMN",
+        help="in time order: columns, “NAME (from)”, or “A else B”",
+    )
     for name in ("plot", "point", "stratum", "interpreter", "role"):
         add(f"--{name}", metavar="COLUMN", help=f"the {name} column, if it has no usual name")
     add("--plots", type=Path, metavar="FILE", help="plot attributes, joined on the plot id")
@@ -37,6 +49,7 @@ def add_input_options(command: argparse.ArgumentParser) -> None:
     add("--design", choices=DESIGNS, help="default: stratified with --strata, else srs")
     add("--rule", choices=RULES, default="first", help="which labels stand in an estimate; default: first")
     add("--missing", nargs="+", action="extend", default=[], metavar="VALUE", help="labels that are not usable")
+    add("--recode", nargs="+", action="extend", default=[], type=as_condition, metavar="VALUE=TEXT", help="of labels")
     add("--where", action="append", default=[], type=as_condition, metavar="COLUMN=VALUE", help="keep only these rows")
     add("--confidence", type=float, default=0.95, help="level of the intervals; default: 0.95")
     add("--format", choices=FORMATS, default="table")

@@ -20,13 +20,14 @@ from qaqc.readings import Readings
 from qaqc.resolution import Rule
 from sbae_web.cli.inputs import Inputs
 from sbae_web.cli.printing import print_result, write_file
+from sbae_web.files.dialects import with_ids
 from sbae_web.files.measures import as_changes, as_measures, as_probability, as_strata, measures_at
 from sbae_web.files.numbers import parse_number
 from sbae_web.files.output import rows_as_csv
 from sbae_web.files.plots import plot_ids, read_coordinates
 from sbae_web.files.reader import ReadOptions, read_table
 from sbae_web.files.tables import LAT_NAMES, LON_NAMES, Table
-from sbae_web.files.text import name_key, natural_key
+from sbae_web.files.text import name_key
 
 
 def _share(text: str) -> float:
@@ -65,18 +66,17 @@ def intensify(options: Namespace) -> None:
     ]
     now, then = (expected.margins(counts, options.confidence).tolist() for counts in (used.counts, used.counts + added))
     rows += [
-        {"quantity": "margin", "class": text, "estimate": after, "present": before}
+        {"quantity": "margin", "class": text, "estimate": after, "margin_now": before}
         for (text, _), before, after in zip(options.target, now, then, strict=True)
     ]
-    print_result(with_columns(rows, ["stratum", "class"], ["present"]), inputs.warnings, options.format)
+    print_result(with_columns(rows, ["stratum", "class"], ["present", "margin_now"]), inputs.warnings, options.format)
 
 
 def plot_study(options: Namespace) -> None:
     inputs = Inputs(options)
     labels, strata = inputs.labels, _strata(inputs)
     if point := inputs.rows.point:
-        order = {name: at for at, name in enumerate(sorted(point.values, key=natural_key))}
-        labels = replace(labels, point=np.array([order[name] for name in point.values])[point.codes])
+        labels = replace(labels, point=point.natural_ranks()[point.codes])
     plots, hits, _ = pilot_points(labels, _target(options.target[0], inputs))
     pilot = Pilot(Design(DesignKind.STRATIFIED, strata.keeping(plots)), hits, square_offsets(hits.shape[1]))
     subsets = pilot.rows(_share(options.target[1]), options.point_seconds, options.plot_seconds, options.confidence)
@@ -101,7 +101,9 @@ def plot_study(options: Namespace) -> None:
 def subsample(options: Namespace) -> None:
     if bool(options.predictors) != bool(options.train):
         raise InputError(Notice("Give --predictors and --train together."))
-    table = read_table(options.grid, expected=LON_NAMES, options=ReadOptions(options.encoding, options.decimal))
+    table = with_ids(
+        read_table(options.grid, expected=LON_NAMES, options=ReadOptions(options.encoding, options.decimal))
+    )
     keys = plot_ids(table, None).cells()
     places = np.column_stack(read_coordinates(table, table.column(*LON_NAMES), table.column(*LAT_NAMES)))
     probability = None if options.stratum else _probability(table, places, options)

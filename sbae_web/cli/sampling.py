@@ -150,11 +150,12 @@ def _counts(table: Table, names: list[str], fewest: int) -> list[int]:
     if wrong := sorted({*counts, *names} - (whole & set(names))):
         raise InputError(
             Notice(
-                "Give each of the map's strata, and no other, a whole number of plots above zero. Correct: %(names)s.",
+                "Give the map's strata, and no others, each a whole number of plots from %(low)s. Correct: %(names)s.",
+                low=fewest,
                 names=listed(wrong),
             )
         )
-    _checked(int(sum(counts.values())))
+    _checked(max(2, int(sum(counts.values()))))
     return [int(counts[name]) for name in names]
 
 

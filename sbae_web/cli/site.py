@@ -1,11 +1,12 @@
-"""`sbae serve`, `sbae demo` and `sbae manage`."""
+"""The commands that need the site: serve, demo, manage, backup and restore."""
 
 import os
 import signal
 import socket
 import sys
 from argparse import Namespace
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from typing import NoReturn
 
 import django
@@ -14,6 +15,8 @@ from django.core.management import call_command, execute_from_command_line
 from django.db import OperationalError, connection
 
 from estimation.notices import InputError, Notice
+from sbae_web.cli.printing import write_file
+from sbae_web.files.reader import content_of
 from sbae_web.home_folder import home_folder
 
 LOOPBACK = ("127.0.0.1", "localhost", "::1")
@@ -49,6 +52,46 @@ def demo(options: Namespace) -> None:
     _run(options, "sbae-demo", greeting)
 
 
+def backup(options: Namespace) -> None:
+    _prepare("sbae")
+    django.setup()
+    from sbae_web.transfer.backup import write_backup
+
+    counts: dict[str, int] = {}
+    # It holds password hashes and imagery keys.
+    os.umask(0o077)
+    with _database():
+        write_file(options.file, lambda file: counts.update(write_backup(file)))
+    print(f"{options.file}: {_contents(counts)}, from {os.environ['SBAE_HOME']}")
+
+
+def restore(options: Namespace) -> None:
+    content_of(options.file, 1)
+    _prepare("sbae")
+    django.setup()
+    from sbae_web.transfer import backup
+
+    with _database():
+        print(f"Restored to {os.environ['SBAE_HOME']}: {_contents(backup.restore(options.file))}")
+
+
+def _contents(counts: dict[str, int]) -> str:
+    tables = {
+        "projects": "projects.project",
+        "accounts": "accounts.user",
+        "interpretations": "labelling.interpretation",
+    }
+    return ", ".join(f"{name} {counts[table]}" for name, table in tables.items())
+
+
+@contextmanager
+def _database() -> Iterator[None]:
+    try:
+        yield
+    except OperationalError as error:
+        raise InputError(Notice("The database cannot be reached: %(reason)s", reason=str(error))) from error
+
+
 def _prepare(default_folder: str) -> None:
     try:
         os.environ["SBAE_HOME"] = str(home_folder(default_folder))
@@ -68,10 +111,8 @@ def _run(options: Namespace, default_folder: str, greeting: Callable[[str], str]
     address = f"http://{f'[{host}]' if ':' in host else host}:{listener.getsockname()[1]}"
 
     django.setup()
-    try:
+    with _database():
         call_command("migrate", interactive=False, verbosity=0)
-    except OperationalError as error:
-        raise InputError(Notice("The database cannot be reached: %(reason)s", reason=str(error))) from error
     from sbae_web.jobs.worker import start_in_background
     from sbae_web.wsgi import application
 

@@ -13,7 +13,7 @@ from sbae_web.accounts.models import User
 from sbae_web.demo.interpreters import CLOUD, EXPERT, HABITS, Habit
 from sbae_web.demo.landscape import CRS, MARGIN, SIDE, TO_METRES, Landscape
 from sbae_web.imagery.layers import imagery_record
-from sbae_web.labelling.batches import Reading, store_readings
+from sbae_web.labelling.batches import BatchStore, Reading
 from sbae_web.labelling.models import Assignment, Interpretation
 from sbae_web.labelling.packing import PointLabels
 from sbae_web.projects.models import Plot, Project
@@ -39,9 +39,7 @@ class Campaign:
             self.read(entry.plot, HABITS[readers[entry.plot_id].pop()], (entry.position or 0) / SHARE_DONE)
             for entry in front
         ]
-        store_readings(
-            batch=self.project.batches.create(name="Simulated interpreters", imported_by=supervisor), readings=readings
-        )
+        BatchStore(self.project.batches.create(name="Simulated interpreters", imported_by=supervisor)).store(readings)
 
     def add_gold(self) -> None:
         """Cloudless places with more than one class, which an expert who is never wrong has labelled."""

@@ -1,7 +1,8 @@
 """The forms on which a user says which column of an upload is which."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Iterable
+from functools import partial
 from typing import Any
 
 from django import forms
@@ -9,33 +10,64 @@ from django.utils.functional import Promise
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
-from estimation.notices import InputError, Notice
+from estimation.notices import Notice
 from sbae_web.accounts.models import User
 from sbae_web.exchange.grid_import import import_grid
-from sbae_web.exchange.label_import import LabelImport, import_labels
-from sbae_web.exchange.label_places import PlaceColumns
+from sbae_web.exchange.label_import import LabelImport, import_labels, unsigned_name
 from sbae_web.exchange.models import Upload
-from sbae_web.exchange.plot_import import import_gold, import_plots, import_strata
-from sbae_web.files import strata, tables
+from sbae_web.exchange.plot_import import import_gold, import_plots
+from sbae_web.exchange.strata_import import import_strata
+from sbae_web.files import strata
+from sbae_web.files.guessing import guess_labels, guess_roles, label_choices
+from sbae_web.files.label_file import LabelFile, PlaceColumns
+from sbae_web.files.label_sources import ELSE
 from sbae_web.files.labels import LabelColumns
+from sbae_web.files.plot_file import PlotFile
 from sbae_web.files.tables import Table
 from sbae_web.projects.models import Plot
 from sbae_web.projects.survey import legend_by_key, legends_of
 
+ROLE_TITLES = {
+    "plot": _("Plot id"),
+    "point": _("Point id"),
+    "lon": _("Longitude"),
+    "lat": _("Latitude"),
+    "stratum": _("Stratum"),
+    "interpreter": _("Interpreter"),
+    "role": _("Role"),
+    "flagged": _("Flagged"),
+    "size": _("Area or pixel count"),
+}
+LABEL_ROLES = ("plot", "point", "interpreter", "role", "flagged")
+Store = Callable[[], list[Notice]]
+
+
+def column_field(label: Any, names: Iterable[str], initial: str, *, required: bool = False) -> forms.ChoiceField:
+    none = ("", gettext("Choose a column") if required else gettext("Not in the file"))
+    return forms.ChoiceField(
+        label=label, choices=[none, *((name, name) for name in names)], required=required, initial=initial
+    )
+
+
+def projection_field() -> forms.CharField:
+    help_text = _("Only if the places are not degrees: an EPSG code, such as 32618.")
+    return forms.CharField(label=_("Projection"), required=False, max_length=20, help_text=help_text)
+
 
 class UploadForm(forms.Form):
-    file = forms.FileField(label=_("CSV or Excel file"), max_length=255)
+    file = forms.FileField(label=_("CSV, Excel or geodata file"), max_length=255)
 
 
 class ColumnsForm(forms.Form):
-    """Subclasses add their column fields, and import the table once those are valid."""
+    """Subclasses add their column fields."""
 
     title: Promise
     return_to: str
 
     def __init__(self, upload: Upload, table: Table, **arguments: Any) -> None:
         super().__init__(**arguments)
-        self.upload, self.table = upload, table
+        self.upload, self.project, self.table = upload, upload.project, table
+        self.roles = {} if self.is_bound else guess_roles(table)
         declared, self.fields = self.fields, {}
         self.add_columns()
         self.fields |= declared
@@ -43,69 +75,65 @@ class ColumnsForm(forms.Form):
     def add_columns(self) -> None:
         raise NotImplementedError
 
-    def run_import(self, user: User) -> list[Notice]:
+    def checked(self, user: User) -> Store:
+        """Read the table as the valid form says, and give what stores it."""
         raise NotImplementedError
 
-    def add_column(self, name: str, label: str, usual: Sequence[str], *, required: bool = False) -> None:
-        try:
-            guess = self.table.find(*usual)
-        except InputError:
-            guess = None
-        none = ("", gettext("Choose a column") if required else gettext("Not in the file"))
-        choices = [none, *((column, column) for column in self.table.names)]
-        self.fields[name] = forms.ChoiceField(
-            label=label, choices=choices, required=required, initial=guess and guess.name
-        )
+    def add_roles(self, *roles: str, required: bool = False) -> None:
+        for role in roles:
+            self.fields[role] = column_field(
+                ROLE_TITLES[role], self.table.names, self.roles.get(role, ""), required=required
+            )
+            if role == "lat" and not self.table.is_geodata:
+                self.fields["projection"] = projection_field()
 
-    def add_place_columns(self, *, required: bool) -> None:
-        self.add_column("lon", gettext("Longitude"), tables.LON_NAMES, required=required)
-        self.add_column("lat", gettext("Latitude"), tables.LAT_NAMES, required=required)
-        self.add_column("stratum", gettext("Stratum"), tables.STRATUM_NAMES)
+    def given(self, *names: str) -> dict[str, Any]:
+        return {name: self.cleaned_data[name] for name in names if name in self.fields}
+
+    def located(self) -> Table:
+        return self.table.projected(self.cleaned_data.get("projection", ""))
 
 
 class PlotColumnsForm(ColumnsForm):
     title = _("Import plots")
     return_to = "plots"
+    optional: tuple[str, ...] = ("stratum", "point")
 
     def add_columns(self) -> None:
-        self.add_column("plot", gettext("Plot id"), tables.PLOT_NAMES, required=True)
-        self.add_place_columns(required=True)
+        self.add_roles("plot", "lon", "lat", required=True)
+        self.add_roles(*self.optional)
+        self.fields["point"].help_text = gettext("If the rows are the plots' own sample points.")
 
-    def run_import(self, user: User) -> list[Notice]:
-        return import_plots(project=self.upload.project, table=self.table, **self.cleaned_data)
+    def plot_file(self) -> PlotFile:
+        return PlotFile(self.located(), **self.given("plot", "lon", "lat", "stratum", "point"))
+
+    def checked(self, user: User) -> Store:
+        return partial(import_plots, project=self.project, file=self.plot_file())
 
 
 class GoldColumnsForm(PlotColumnsForm):
     title = _("Import gold plots")
     return_to = "gold"
+    optional = ("point",)
 
     use = forms.ChoiceField(label=_("Use"), choices=Plot.Gold.choices, initial=Plot.Gold.HIDDEN)
 
-    def add_columns(self) -> None:
-        super().add_columns()
-        del self.fields["stratum"]
-
-    def run_import(self, user: User) -> list[Notice]:
-        return import_gold(project=self.upload.project, table=self.table, **self.cleaned_data)
+    def checked(self, user: User) -> Store:
+        return partial(import_gold, project=self.project, file=self.plot_file(), **self.given("use"))
 
 
 class GridColumnsForm(PlotColumnsForm):
     title = _("Import a dense grid")
     return_to = "grid"
+    optional = ("point",)
 
     def add_columns(self) -> None:
         super().add_columns()
-        del self.fields["stratum"]
-        project = self.upload.project
-        self.fields["area"] = forms.FloatField(
-            label=f"{gettext('Total area')} ({project.area_unit})",
-            min_value=0.001,
-            max_value=1e18,
-            initial=project.area,
-        )
+        label = f"{gettext('Total area')} ({self.project.area_unit})"
+        self.fields["area"] = forms.FloatField(label=label, min_value=0.001, max_value=1e18, initial=self.project.area)
 
-    def run_import(self, user: User) -> list[Notice]:
-        return import_grid(project=self.upload.project, table=self.table, **self.cleaned_data)
+    def checked(self, user: User) -> Store:
+        return partial(import_grid, project=self.project, file=self.plot_file(), **self.given("area"))
 
 
 class StrataColumnsForm(ColumnsForm):
@@ -113,19 +141,18 @@ class StrataColumnsForm(ColumnsForm):
     return_to = "plots"
 
     def add_columns(self) -> None:
-        key = strata.key_column(self.table)
-        size = strata.size_column(self.table, key)
-        self.add_column("stratum", gettext("Stratum"), [key.name], required=True)
-        self.add_column("size", gettext("Area or pixel count"), [size.name] if size else [], required=True)
+        size = strata.size_column(self.table, key := strata.key_column(self.table))
+        self.roles = {"stratum": key.name, "size": size.name if size else ""}
+        self.add_roles("stratum", "size", required=True)
         self.fields["are_areas"] = forms.BooleanField(
-            label=gettext("The sizes are areas in %(unit)s") % {"unit": self.upload.project.area_unit},
+            label=gettext("The sizes are areas in %(unit)s") % {"unit": self.project.area_unit},
             help_text=gettext("If not, they are scaled to the total area."),
             required=False,
-            initial=not size or not strata.size_words(size) - {"area"},
+            initial=not size or strata.holds_areas(size),
         )
 
-    def run_import(self, user: User) -> list[Notice]:
-        return import_strata(project=self.upload.project, table=self.table, **self.cleaned_data)
+    def checked(self, user: User) -> Store:
+        return partial(import_strata, project=self.project, table=self.table, **self.cleaned_data)
 
 
 class LabelColumnsForm(ColumnsForm):
@@ -134,6 +161,12 @@ class LabelColumnsForm(ColumnsForm):
 
     missing = forms.CharField(
         label=_("Values that mean “no label”"), required=False, help_text=_("Separated by commas, such as: 999, NA")
+    )
+    recode = forms.CharField(
+        label=_("Other meanings for values"),
+        required=False,
+        widget=forms.Textarea({"rows": 2}),
+        help_text=_("One a line, such as: Deforestation = forest > cropland"),
     )
     author = forms.CharField(
         label=_("Who gave the labels"),
@@ -156,49 +189,62 @@ class LabelColumnsForm(ColumnsForm):
     )
 
     def add_columns(self) -> None:
-        project = self.upload.project
-        self.initial["add_plots"] = not project.plots.filter(in_sample=True).exists()
+        project = self.project
+        self.initial.setdefault("add_plots", not project.plots.filter(in_sample=True).exists())
         if len(legends := [(legend.key, legend.text) for legend in legends_of(project)]) > 1:
             self.fields["legend"] = forms.ChoiceField(label=gettext("Legend"), choices=legends, initial=legends[0][0])
         self.dates = list(project.dates.all())
-        for date in self.dates:
-            naming_it = [name for name in self.table.names if date.label in name]
-            usual = [date.label, date.key, *(naming_it if len(naming_it) == 1 else [])]
-            self.add_column(f"labels_{date.key}", gettext("Labels for %(date)s") % {"date": date.label}, usual)
-        self.add_column("plot", gettext("Plot id"), tables.PLOT_NAMES, required=True)
-        self.add_column("point", gettext("Point id"), tables.POINT_NAMES)
-        self.add_column("interpreter", gettext("Interpreter"), tables.INTERPRETER_NAMES)
-        self.add_column("role", gettext("Role"), tables.ROLE_NAMES)
-        self.add_column("flagged", gettext("Flagged"), tables.FLAG_NAMES)
-        self.add_place_columns(required=False)
+        # The choices were made on the first rows, and the whole table may suggest others.
+        sources = [
+            *label_choices(self.table),
+            *(self.data.get(f"{kind}_{date.key}", "") for date in self.dates for kind in ("labels", "else")),
+        ]
+        sources = [source for source in dict.fromkeys(sources) if isinstance(source, str) and source]
+        guessed = guess_labels(self.table, self.roles) if self.roles else []
+        for at, date in enumerate(self.dates):
+            naming_it = [name for name in guessed if date.label in name] or [
+                name for name in sources if date.label in name
+            ]
+            exact = [name for name in sources if name.casefold() in (date.label, date.key)]
+            in_turn = guessed[at : at + 1] if len(guessed) == len(self.dates) and not naming_it else []
+            main, _, fallback = [*exact, *naming_it * (len(naming_it) == 1), *in_turn, ""][0].partition(ELSE)
+            self.fields[f"labels_{date.key}"] = column_field(
+                gettext("Labels for %(date)s") % {"date": date.label}, sources, main
+            )
+            self.fields[f"else_{date.key}"] = column_field(gettext("Where that is blank"), sources, fallback)
+        self.add_roles("plot", required=True)
+        self.add_roles("point", "interpreter", "role", "flagged", "lon", "lat", "stratum")
 
-    def label_columns(self) -> dict[str, str]:
-        return {date.key: name for date in self.dates if (name := self.cleaned_data.get(f"labels_{date.key}"))}
+    def label_sources(self) -> dict[str, str]:
+        given = self.cleaned_data
+        chosen = {date.key: [given.get(f"{kind}_{date.key}") for kind in ("labels", "else")] for date in self.dates}
+        return {key: ELSE.join(filter(None, names)) for key, names in chosen.items() if names[0]}
 
     def clean(self) -> None:
-        if not self.label_columns():
+        if not self.label_sources():
             raise forms.ValidationError(gettext("Choose the column of labels for at least one date."))
         if bool(self.cleaned_data.get("lon")) != bool(self.cleaned_data.get("lat")):
             raise forms.ValidationError(gettext("Choose both longitude and latitude, or neither."))
+        if any(line.strip() and "=" not in line for line in self.cleaned_data.get("recode", "").splitlines()):
+            self.add_error("recode", self.fields["recode"].help_text)
 
-    def run_import(self, user: User) -> list[Notice]:
-        given, labels = self.cleaned_data, self.label_columns()
-        settings = LabelImport(
-            legend=legend_by_key(self.upload.project, given.get("legend")),
-            dates=list(labels),
-            columns=LabelColumns(
-                labels=list(labels.values()),
-                missing=list(filter(str.strip, re.split("[,;]", given["missing"]))),
-                **{name: given[name] for name in ("plot", "point", "interpreter", "role", "flagged")},
-            ),
-            places=PlaceColumns(
-                **{name: given[name] for name in ("lon", "lat", "stratum", "add_plots", "points_are_grid")}
-            ),
-            author=given["author"],
-            duplicates_are_random=given["random"],
-            add_classes=given["add_classes"],
+    def checked(self, user: User) -> Store:
+        given, sources = self.cleaned_data, self.label_sources()
+        columns = LabelColumns(
+            labels=list(sources.values()),
+            missing=list(filter(str.strip, re.split("[,;]", given["missing"]))),
+            recode=dict(line.split("=", 1) for line in given["recode"].splitlines() if line.strip()),
+            **self.given(*LABEL_ROLES),
         )
-        return import_labels(upload=self.upload, table=self.table, settings=settings, user=user)
+        places = PlaceColumns(**self.given("lon", "lat", "stratum"))
+        settings = LabelImport(
+            legend=legend_by_key(self.project, given.get("legend")),
+            dates=list(sources),
+            duplicates_are_random=given["random"],
+            **self.given("author", "add_plots", "add_classes", "points_are_grid"),
+        )
+        file = LabelFile(self.located(), columns, places, unsigned_name(self.upload, given["author"]))
+        return partial(import_labels, upload=self.upload, file=file, settings=settings, user=user)
 
 
 COLUMN_FORMS: dict[str, type[ColumnsForm]] = {

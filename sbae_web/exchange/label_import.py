@@ -2,105 +2,123 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from datetime import datetime
 
 import numpy as np
 from django.db import transaction
+from django.utils import timezone
 
 from estimation.arrays import Ints
 from estimation.notices import InputError, Notice, listed
-from qaqc import Labels
 from sbae_web.accounts.models import User
-from sbae_web.exchange.label_places import PlaceColumns, Placed, place_labels
+from sbae_web.exchange.label_places import Placing
 from sbae_web.exchange.models import Upload
-from sbae_web.exchange.plot_import import refuse_shared_columns
-from sbae_web.files.labels import LabelColumns, LabelRows, read_labels
-from sbae_web.files.plots import refuse_long
-from sbae_web.files.tables import Table
-from sbae_web.files.text import name_key, natural_key
-from sbae_web.labelling.batches import Reading, store_readings
+from sbae_web.exchange.plot_import import finish_plots, save_plots
+from sbae_web.files.label_file import FilePlot, LabelFile
+from sbae_web.files.labels import LabelRows
+from sbae_web.files.side_columns import record_names, recorded
+from sbae_web.files.text import name_key
+from sbae_web.labelling.batches import BatchStore, Reading
 from sbae_web.labelling.packing import PointLabels
-from sbae_web.projects.models import Question
+from sbae_web.projects.models import Plot, Question
 from sbae_web.projects.survey import NewClass, add_classes
 
 
 @dataclass(frozen=True)
 class LabelImport:
-    """What the user has said of a file. `columns.labels` go with `dates`, which are date keys."""
+    """What the user has said of a file. `dates` are the keys that go with its label columns."""
 
     legend: Question
     dates: Sequence[str]
-    columns: LabelColumns
-    places: PlaceColumns
     author: str = ""
+    add_plots: bool = False
     add_classes: bool = False
+    points_are_grid: bool = False
     duplicates_are_random: bool = True
 
 
-@transaction.atomic
-def import_labels(*, upload: Upload, table: Table, settings: LabelImport, user: User) -> list[Notice]:
-    project, columns = upload.project, settings.columns
-    project.lock()
-    chosen = [columns.plot, columns.point, columns.interpreter, settings.places.lon, settings.places.lat]
-    refuse_shared_columns([*columns.labels, *filter(None, chosen)])
-    if columns.interpreter:
-        refuse_long(table.column(columns.interpreter))
-    twin = project.batches.filter(checksum=upload.checksum, withdrawn=None).last()
-    unsigned = settings.author or (twin and twin.unsigned) or upload.name
-    rows = read_labels([table], columns, unsigned=unsigned)
-    numbers = _class_numbers(rows, settings)
-    placed = place_labels(project, table, rows, settings.places)
-    readings = list(_readings(rows.labels, numbers, placed, settings))
+def unsigned_name(upload: Upload, author: str) -> str:
+    """Under which the labels go that name nobody."""
+    twin = upload.project.batches.filter(checksum=upload.checksum, withdrawn=None).last()
+    return author or (twin and twin.unsigned) or upload.name
 
-    has_unsigned = any(reading.author == unsigned and not reading.is_empty for reading in readings)
-    names = project.batches.filter(withdrawn=None).exclude(unsigned="").values_list("unsigned", flat=True)
-    if has_unsigned and names and not (settings.author or twin):
-        raise InputError(
-            Notice(
-                "Say who gave these labels. Use an earlier name (%(names)s) to correct or extend those labels, "
-                "or a new name for a second interpreter.",
-                names=listed(dict.fromkeys(names)),
-            )
-        )
+
+@transaction.atomic
+def import_labels(*, upload: Upload, file: LabelFile, settings: LabelImport, user: User) -> list[Notice]:
+    project = upload.project
+    project.lock()
+    live, unsigned = project.batches.filter(withdrawn=None), unsigned_name(upload, settings.author)
+    is_repeat = live.filter(checksum=upload.checksum).exists()
+    names = list(live.exclude(unsigned="").values_list("unsigned", flat=True))
+    numbers = _class_numbers(file.rows, settings)
+    placing = Placing(project, file, settings.add_plots, settings.points_are_grid)
     with transaction.atomic():
         batch = project.batches.create(
             name=upload.name,
             checksum=upload.checksum,
             imported_by=user,
-            plots=[plot.pk for plot in placed.plots],
             duplicates_are_random=settings.duplicates_are_random,
-            has_flags=bool(columns.flagged),
-            unsigned=unsigned if has_unsigned else "",
+            has_flags=bool(file.columns.flagged),
+            label_columns=[
+                [f"{settings.legend.key}:{date}", name]
+                for date, name in zip(settings.dates, file.labels.dates, strict=True)
+                if name in file.names
+            ],
+            other_columns=[column.name for column in file.side.of_reading],
         )
-        outcomes = store_readings(batch=batch, readings=readings)
+        store = BatchStore(batch)
+        for piece in file.pieces():
+            save_plots(project, plots := placing.plots_for(piece))
+            store.store(list(_readings(file, piece, plots, numbers, settings, timezone.now())))
+            batch.plots += [plot.pk for plot in plots]
+            batch.gave_points += [plot.pk for plot in placing.gave_points]
+            placing.gave_points.clear()
+        batch.unsigned = unsigned if unsigned in store.authors else ""
+        if batch.unsigned and names and not (settings.author or is_repeat):
+            raise InputError(
+                Notice(
+                    "Say who gave these labels. Use an earlier name (%(names)s) to correct or extend those labels, "
+                    "or a new name for a second interpreter.",
+                    names=listed(dict.fromkeys(names)),
+                )
+            )
+        batch.save()
+        finish_plots(project)
+        outcomes = store.outcomes
         # The same file again leaves no trace.
-        transaction.set_rollback(bool(twin) and not (outcomes["added"] or outcomes["revised"]))
+        transaction.set_rollback(is_repeat and not (outcomes["added"] or outcomes["revised"] or placing.added))
     summary = Notice(
         "Interpretations added: %(added)s. Revised: %(revised)s. Already here: %(unchanged)s. "
         "Without any label: %(empty)s. Plots added: %(plots)s.",
-        plots=len(placed.added),
+        plots=placing.added,
         **{outcome: outcomes[outcome] for outcome in ("added", "revised", "unchanged", "empty")},
     )
     kept = Notice(
         "Plots that keep earlier labels at points which this file lacks: %(count)s.", count=outcomes["partial"]
     )
-    return [summary, *([kept] if outcomes["partial"] else []), *rows.warnings]
+    return [summary, *([kept] if outcomes["partial"] else []), *file.warnings]
 
 
-def _readings(labels: Labels, numbers: Ints, placed: Placed, settings: LabelImport) -> Iterator[Reading]:
-    entries = labels.interpretations
-    order = np.argsort(labels.interpretation, kind="stable")
-    for index, members in enumerate(np.split(order, np.cumsum(np.bincount(labels.interpretation))[:-1])):
-        rows = sorted(members, key=lambda row: natural_key(placed.point_ids[row]))
-        blocks = {
-            (settings.legend.key, date): numbers[rows, column].tobytes() for column, date in enumerate(settings.dates)
-        }
-        yield Reading(
-            plot_id=placed.plots[entries.plot[index]].pk,
-            author=labels.interpreters[entries.interpreter[index]],
-            labels=PointLabels([placed.point_ids[row] for row in rows], blocks),
-            role=int(entries.role[index]),
-            flagged=bool(entries.flagged[index]),
-        )
+def _readings(
+    file: LabelFile, piece: list[FilePlot], plots: list[Plot], numbers: Ints, settings: LabelImport, now: datetime
+) -> Iterator[Reading]:
+    labels, entries = file.labels, file.labels.interpretations
+    blocks, names = [(settings.legend.key, date) for date in settings.dates], record_names(file.side.of_reading)
+    for entry, plot in zip(piece, plots, strict=True):
+        for reading in entry.readings:
+            details = recorded(reading.extras, names, now) | {"extras": reading.extras}
+            if file.is_shares and labels.weight is not None:
+                details["parts"] = labels.weight[reading.rows].astype("<f8").tobytes()
+            yield Reading(
+                plot_id=plot.pk,
+                author=labels.interpreters[entries.interpreter[reading.position]],
+                labels=PointLabels(
+                    reading.point_ids, dict(zip(blocks, map(bytes, numbers[reading.rows].T), strict=True))
+                ),
+                role=int(entries.role[reading.position]),
+                flagged=bool(entries.flagged[reading.position]),
+                details=details,
+            )
 
 
 def _class_numbers(rows: LabelRows, settings: LabelImport) -> Ints:
@@ -112,20 +130,19 @@ def _class_numbers(rows: LabelRows, settings: LabelImport) -> Ints:
 
     numbers = known()
     unknown = [name for name in rows.labels.classes if name_key(name) not in numbers]
-    if settings.add_classes:
-        add_classes(question=settings.legend, classes=[NewClass(name, name) for name in unknown])
-        numbers = known()
-    else:
+    if not settings.add_classes:
         for column in rows.label_columns:
-            first_of_each = np.sort(np.unique(column.codes, return_index=True)[1])
-            column.refuse_rows(
-                [row for row in first_of_each if column[row] in unknown],
-                lambda row, column=column: Notice(  # type: ignore[misc]
+            column.refuse_values(
+                unknown.__contains__,
+                lambda value: Notice(
                     "“%(value)s” is not in the legend (%(names)s). Correct it, list it as “no label”, "
                     "or let the import add it.",
-                    value=column[row],
+                    value=value,
                     names=listed(entry.name for entry in settings.legend.classes.all()),
                 ),
             )
+    if unknown:
+        add_classes(question=settings.legend, classes=[NewClass(name, name) for name in unknown])
+        numbers = known()
     # The last entry is where UNUSABLE, which is -1, looks.
     return np.array([*(numbers[name_key(name)] for name in rows.labels.classes), 0], dtype=np.uint8)[rows.labels.codes]

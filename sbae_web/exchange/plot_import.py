@@ -1,167 +1,216 @@
-"""Brings plots and stratum areas into a project, all or nothing."""
+"""Brings plots into a project, all or nothing."""
 
-from collections.abc import Iterable, Sequence
+from collections import Counter
+from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
+import shapely
 from django.db import transaction
 
+from estimation import DesignKind
 from estimation.notices import InputError, Notice, listed
+from sbae_web.common.batches import chunks
+from sbae_web.common.bulk import insert_objects, update_objects
 from sbae_web.files.columns import Column
-from sbae_web.files.plots import read_coordinates, read_ids, refuse_long
-from sbae_web.files.strata import read_sizes
-from sbae_web.files.tables import Table
+from sbae_web.files.plot_file import PlotFile, PlotRow
+from sbae_web.files.plots import refuse_long, swapped
 from sbae_web.files.text import name_key
 from sbae_web.labelling.batches import plots_in_use
-from sbae_web.projects.models import Plot, Project, Stratum
+from sbae_web.projects.models import Plot, Project
 from sbae_web.projects.region import refuse_places_outside, shape_of
-from sbae_web.projects.sample import update_plots
 from sbae_web.projects.signals import sample_changed
 
 # About a metre: room for a file that was saved again with fewer decimals.
 SAME_PLACE_DEGREES = 1e-5
+# How far past the plots that a project has its region may well reach.
+NEAR_DEGREES = 1
+MAX_STRATA = 1000
 
 
 @transaction.atomic
-def import_plots(*, project: Project, table: Table, plot: str, lon: str, lat: str, stratum: str = "") -> list[Notice]:
-    """Add new plots and update known ones. Every other column is kept with its plot."""
+def import_plots(*, project: Project, file: PlotFile) -> list[Notice]:
+    """Add new plots and update known ones. Every other column is kept with its plot or its points."""
     project.lock()
-    refuse_shared_columns([plot, lon, lat, stratum])
-    ids = read_ids(table.column(plot)).refuse_repeats()
-    lons, lats = (values.tolist() for values in read_coordinates(table, table.column(lon), table.column(lat)))
-    strata = strata_named_in(project, table.column(stratum)) if stratum else None
-    others = [column for column in table.columns if column.name not in (plot, lon, lat, stratum)]
-
-    known = {entry.key: entry for entry in project.plots.all()}
-    begun = plots_in_use(project)
-    plots = [known.get(key) or Plot(project=project, key=key) for key in ids.cells()]
-    ids.refuse_rows(
-        [row for row, entry in enumerate(plots) if entry.pk in begun and has_moved(entry, lons[row], lats[row])],
-        lambda row: Notice("Labelling of plot %(plot)s has begun at another place, so it cannot move.", plot=ids[row]),
-    )
-    restratified = 0
-    for row, entry in enumerate(plots):
-        if entry.pk not in begun or entry.lon is None:
-            entry.lon, entry.lat = lons[row], lats[row]
-        if strata:
-            restratified += entry.stratum_id not in (None, strata[row].pk)
-            entry.stratum = strata[row]
-        entry.attributes |= {column.name: column[row] for column in others}
-        entry.came_with_labels = False
-    added = len(store_plots(project, plots))
-    notices = [Notice("Plots added: %(added)s. Already known: %(known)s.", added=added, known=len(plots) - added)]
-    if restratified and project.labelling_began:
-        project.note_in_history("restratified", plots=restratified)
-    if restratified:
-        notices.append(
-            Notice("Plots that moved to another stratum, which changes the estimates: %(count)s.", count=restratified)
+    _refuse_swapped(project, file)
+    strata = file.stratum and strata_named_in(project, file.stratum)
+    begun, counts = plots_in_use(project), Counter[str]()
+    for piece in file.pieces():
+        known = known_plots(project, [row.key for row in piece])
+        plots = [known.get(row.key) or Plot(project_id=project.pk, key=row.key, in_sample=False) for row in piece]
+        pairs = list(zip(plots, piece, strict=True))
+        refuse_reserved(plots)
+        file.ids.refuse_rows(
+            [row.row for plot, row in pairs if (plot.pk in begun or plot.grid_order is not None) and _moves(plot, row)],
+            lambda at: Notice(
+                "Labelling of plot %(plot)s has begun at another place, so it cannot move.", plot=file.ids[at]
+            ),
         )
-    return notices
+        for plot, row in pairs:
+            counts.update(
+                [
+                    "known" if plot.in_sample else "added",
+                    *["moved"] * (plot.in_sample and _moves(plot, row, points=False)),
+                ]
+            )
+            _take(plot, row, is_begun=plot.pk in begun)
+            if strata:
+                counts["restratified"] += plot.stratum_id not in (None, strata[row.position])
+                plot.stratum_id = strata[row.position]
+        counts["overhanging"] += sum(_overhangs(project, plot) for plot in plots)
+        save_plots(project, plots)
+    if counts["restratified"] and project.labelling_began:
+        project.note_in_history("restratified", plots=counts["restratified"])
+    finish_plots(project)
+    remarks = {
+        "moved": Notice("Plots that moved to another place: %(count)s.", count=counts["moved"]),
+        "restratified": Notice(
+            "Plots that moved to another stratum, which changes the estimates: %(count)s.", count=counts["restratified"]
+        ),
+        "overhanging": Notice(
+            "Polygons that do not hold all the points of the plot design: %(count)s. Choose a smaller plot under "
+            "Settings, or upload their own sample points.",
+            count=counts["overhanging"],
+        ),
+    }
+    summary = Notice("Plots added: %(added)s. Already known: %(known)s.", added=counts["added"], known=counts["known"])
+    return [summary, *(remark for name, remark in remarks.items() if counts[name]), *file.warnings]
+
+
+def _take(plot: Plot, row: PlotRow, *, is_begun: bool) -> None:
+    """A file of points leaves a known plot's centre where it is."""
+    if plot.lon is None or (not is_begun and (row.is_centre or not _is_near(plot, row, 0.05))):
+        if not row.points and _moves(plot, row):
+            plot.own_points = plot.point_columns = plot.outline = None
+        plot.lon, plot.lat = row.lon, row.lat
+    if row.points and (not is_begun or plot.own_points):
+        plot.own_points, plot.point_columns = row.points, row.point_columns or plot.point_columns
+    plot.outline = row.outline or plot.outline
+    plot.attributes |= row.attributes
+    plot.came_with_labels = False
+
+
+def _is_near(plot: Plot, row: PlotRow, degrees: float) -> bool:
+    return plot.lon is None or plot.lat is None or max(abs(plot.lon - row.lon), abs(plot.lat - row.lat)) <= degrees
+
+
+def _moves(plot: Plot, row: PlotRow, *, points: bool = True) -> bool:
+    """With `points`, also whether it would have other points than those that were labelled."""
+    if not _is_near(plot, row, SAME_PLACE_DEGREES if row.is_centre else 0.05):
+        return True
+    if not (points and row.points):
+        return False
+    ours = {name: (lon, lat) for name, lon, lat in plot.own_points or ()}
+    return ours.keys() != {name for name, _, _ in row.points} or any(
+        ours[name][0] is not None and not np.allclose(ours[name], place, rtol=0, atol=SAME_PLACE_DEGREES)
+        for name, *place in row.points
+    )
+
+
+def _overhangs(project: Project, plot: Plot) -> bool:
+    if not plot.outline or plot.own_points:
+        return False
+    lons, lats = np.array([point[1:] for point in plot.points(project.layout)]).T
+    turns = round((plot.outline[0][0] - lons[0]) / 360)
+    return not shapely.intersects_xy(shapely.Polygon(plot.outline), lons + 360 * turns, lats).all()
+
+
+def _refuse_swapped(project: Project, file: PlotFile) -> None:
+    """By the plots and the imagery that the project has."""
+    known: list[Any] = [*project.plots.exclude(lon=None).values_list("lon", "lat")[:1000]]
+    for bounds in project.sources.filter(removed=False).exclude(bounds=None).values_list("bounds", flat=True):
+        known += [bounds[:2], bounds[2:]] if bounds else []
+    if known:
+        low, high = np.min(known, axis=0) - NEAR_DEGREES, np.max(known, axis=0) + NEAR_DEGREES
+        straight, crossed = (((low < each) & (each < high)).all(axis=1) for each in (file.places, file.places[:, ::-1]))
+        if crossed.all() and not straight.any() and project.labelling_began:
+            raise InputError(file.ids.fault(0, swapped()))
+        if crossed.all() and not straight.any():
+            file.warnings.append(swapped())
 
 
 @transaction.atomic
-def import_gold(*, project: Project, table: Table, plot: str, lon: str, lat: str, use: str) -> list[Notice]:
+def import_gold(*, project: Project, file: PlotFile, use: str) -> list[Notice]:
     """Add plots outside the sample, for an expert to label."""
     project.lock()
-    refuse_shared_columns([plot, lon, lat])
-    ids = read_ids(table.column(plot)).refuse_repeats()
-    taken = set(project.plots.values_list("key", flat=True))
-    ids.refuse(
-        ids.holds(taken.__contains__),
+    file.ids.refuse_values(
+        set(project.plots.values_list("key", flat=True)).__contains__,
         lambda value: Notice(
             "The project already has a plot “%(value)s”. Give gold plots ids of their own.", value=value
         ),
     )
-    places = zip(ids.cells(), *read_coordinates(table, table.column(lon), table.column(lat)), strict=True)
-    plots = [
-        Plot(project=project, key=key, lon=x, lat=y, gold=use, mappable=True, in_sample=False) for key, x, y in places
-    ]
-    Plot.objects.bulk_create(plots, batch_size=2000)
-    return [Notice("Gold plots added: %(count)s.", count=len(plots))]
+    for piece in file.pieces():
+        insert_objects([outside_sample(project, row, gold=use) for row in piece])
+    return [Notice("Gold plots added: %(count)s.", count=len(file.ids.values)), *file.warnings]
 
 
-def refuse_shared_columns(names: Iterable[str]) -> None:
-    chosen = [name for name in names if name]
-    if twice := [name for name in chosen if chosen.count(name) > 1]:
-        raise InputError(Notice("The column “%(column)s” is chosen for two things.", column=twice[0]))
+def outside_sample(project: Project, row: PlotRow, **fields: object) -> Plot:
+    _take(
+        plot := Plot(project_id=project.pk, key=row.key, in_sample=False, mappable=True, **fields), row, is_begun=False
+    )
+    return plot
 
 
-def refuse_gold(plots: Sequence[Plot]) -> None:
+def known_plots(project: Project, keys: Sequence[str]) -> dict[str, Plot]:
+    return {plot.key: plot for some in chunks(keys) for plot in project.plots.filter(key__in=some)}
+
+
+def refuse_reserved(plots: Sequence[Plot]) -> None:
     if gold := [plot.key for plot in plots if plot.gold]:
         raise InputError(
             Notice("These ids belong to gold plots, which cannot be in the sample: %(plots)s.", plots=listed(gold))
         )
+    if undrawn := [plot.key for plot in plots if plot.grid_order is not None and not plot.in_sample]:
+        raise InputError(
+            Notice("These ids belong to undrawn points of the dense grid: %(plots)s.", plots=listed(undrawn))
+        )
 
 
-def has_moved(plot: Plot, lon: float, lat: float) -> bool:
-    if plot.lon is None or plot.lat is None:
-        return False
-    return max(abs(plot.lon - lon), abs(plot.lat - lat)) > SAME_PLACE_DEGREES
-
-
-def store_plots(project: Project, plots: Sequence[Plot]) -> list[Plot]:
-    """Put these plots in the sample, and give back those that were not in it."""
-    refuse_gold(plots)
-    added = [plot for plot in plots if plot.pk is None or not plot.in_sample]
+def save_plots(project: Project, plots: Sequence[Plot]) -> None:
+    """Put these plots in the sample. After the last of them, call `finish_plots`."""
     for plot in plots:
         plot.in_sample = True
         plot.update_mappable()
     if project.region_id and (located := [plot for plot in plots if plot.mappable]):
         lons, lats = np.array([(plot.lon, plot.lat) for plot in located]).T
         refuse_places_outside(shape_of(project), [plot.key for plot in located], lons, lats)
-    update_plots([plot for plot in plots if plot.pk])
-    Plot.objects.bulk_create([plot for plot in plots if not plot.pk], batch_size=2000)
+    update_objects([plot for plot in plots if plot.pk])
+    insert_objects([plot for plot in plots if not plot.pk])
+
+
+def finish_plots(project: Project) -> None:
     project.strata.filter(size=None, plots=None).delete()
     sample_changed.send(Project, project=project)
-    return added
 
 
-def strata_named_in(project: Project, column: Column) -> list[Stratum]:
-    """The stratum of each row. New names make new strata, unless the areas are already in."""
-    known = {stratum.name: stratum for stratum in project.strata.all()}
+def store_plots(project: Project, plots: Sequence[Plot]) -> None:
+    save_plots(project, plots)
+    finish_plots(project)
+
+
+def strata_named_in(project: Project, column: Column) -> list[int]:
+    """The id of each row's stratum. New names make new strata, unless the areas are already in."""
+    known = dict(project.strata.values_list("name", "pk"))
     names = refuse_long(column.as_names({name_key(name): name for name in known}).refuse_blanks())
-    if any(stratum.size is not None for stratum in known.values()):
-        names.refuse(
-            ~names.holds(known.__contains__),
+    if project.strata.exclude(size=None).exists():
+        names.refuse_values(
+            lambda name: name not in known,
             lambda value: Notice(
                 "Stratum “%(value)s” has no area. Correct it, or first upload areas that include it. Known: %(names)s.",
                 value=value,
                 names=listed(known),
             ),
         )
-    for name in dict.fromkeys(names.cells()):
-        known[name] = known.get(name) or project.strata.create(name=name)
-    return [known[name] for name in names.cells()]
-
-
-@transaction.atomic
-def import_strata(*, project: Project, table: Table, stratum: str, size: str, are_areas: bool) -> list[Notice]:
-    """Replace the stratum areas. Every stratum that has plots must be in the file."""
-    project.lock()
-    refuse_shared_columns([stratum, size])
-    refuse_long(table.column(stratum))
-    sizes = read_sizes(table, stratum=stratum, size=size)
-    with_area = {name_key(name) for name, value in sizes.items() if value > 0}
-    sampled = project.strata.filter(plots__in_sample=True).distinct()
-    if lacking := [entry.name for entry in sampled if name_key(entry.name) not in with_area]:
-        raise InputError(
-            Notice(
-                "These strata have plots but no area in %(file)s, column “%(column)s”: %(names)s. Add a row for each.",
-                file=table.name,
-                column=stratum,
-                names=listed(lacking),
-            )
+    if len(names.values) > MAX_STRATA:
+        text = Notice(
+            "The column “%(column)s” has more than %(limit)s different values. Is it the right one?",
+            column=column.name,
+            limit=MAX_STRATA,
         )
-    project.mark_changed()
-    project.sizes_are_areas = are_areas
-    project.save(update_fields=["sizes_are_areas"])
-    project.strata.update(size=None)
-    known = {name_key(entry.name): entry for entry in project.strata.all()}
-    for name, value in sizes.items():
-        entry = known.get(name_key(name)) or Stratum(project=project, name=name)
-        entry.size = value
-        entry.save()
-    project.strata.filter(size=None, plots=None).delete()
-    return [Notice("Stratum areas saved: %(count)s.", count=len(sizes))]
+        raise InputError(text)
+    for name in dict.fromkeys(names.cells()):
+        known[name] = known.get(name) or project.strata.create(name=name).pk
+    return [known[name] for name in names.cells()]
 
 
 @transaction.atomic
@@ -173,12 +222,14 @@ def remove_sample(*, project: Project) -> None:
     with_history = list(project.plots.filter(gold="", assignments__revisions__isnull=False).distinct())
     for plot in with_history:
         plot.leave_sample()
-    update_plots(with_history)
+    update_objects(with_history)
     project.plots.filter(gold="", grid_order=None).exclude(assignments__revisions__isnull=False).delete()
     project.assignments.filter(plot__grid_order__isnull=False, revisions=None).delete()
     project.plots.exclude(grid_order=None).update(in_sample=False, stratum=None, inclusion_per_ha=None)
     project.strata.all().delete()
     project.drawn = project.drawn if project.plots.filter(grid_order__isnull=False).exists() else None
+    if any(entry["kind"] == "subsampled" for entry in project.sample_history):
+        project.design = DesignKind.STRATIFIED
     project.sample_history = []
-    project.save(update_fields=["drawn", "sample_history"])
+    project.save(update_fields=["drawn", "sample_history", "design"])
     project.mark_changed()

@@ -4,22 +4,22 @@ from django.contrib import messages
 from django.db.models import Count, Q
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
-from django.utils import timezone
 from django.utils.translation import gettext as _
 from django.views.decorators.http import require_POST
 
 from sbae_web.accounts.views import signed_in
 from sbae_web.common.forms import submitted
-from sbae_web.common.notices import faults_as_messages, faults_shown_on, localised
+from sbae_web.common.notices import faults_as_messages, faults_shown_on
 from sbae_web.exchange.forms import COLUMN_FORMS, UploadForm
 from sbae_web.exchange.models import Upload
 from sbae_web.exchange.plot_import import remove_sample
-from sbae_web.exchange.uploads import store_upload
+from sbae_web.exchange.uploads import start_import, store_upload
+from sbae_web.files.previews import preview_of
+from sbae_web.jobs.models import Job
+from sbae_web.jobs.views import show_outcome
 from sbae_web.labelling.batches import withdraw_batch
 from sbae_web.projects.access import project_view
 from sbae_web.projects.models import Project, Role
-
-PREVIEW_ROWS = 5
 
 
 def upload_page(
@@ -85,16 +85,16 @@ def withdraw(request: HttpRequest, project: Project, batch_id: int) -> HttpRespo
 @project_view(Role.SUPERVISOR)
 def match_columns(request: HttpRequest, project: Project, upload_id: int) -> HttpResponse:
     upload = get_object_or_404(project.uploads, pk=upload_id)
-    table = upload.table()
-    form = COLUMN_FORMS[upload.kind](upload, table, **submitted(request))
+    job, kind = upload.job, COLUMN_FORMS[upload.kind]
+    if job and job.state == Job.State.DONE:
+        show_outcome(request, job)
+        return redirect(kind.return_to, project.pk)
+    if job and job.is_active:
+        return render(request, "exchange/columns.html", {"title": kind.title, "job": job})
+    table = upload.head()
+    form = kind(upload, table, **submitted(request), initial=job.arguments["choices"] if job else {})
     if form.is_valid():
-        with faults_shown_on(form):
-            summary, *warnings = form.run_import(signed_in(request))
-            upload.imported = timezone.now()
-            upload.save(update_fields=["imported"])
-            messages.success(request, localised(summary))
-            for warning in (*warnings, *table.warnings):
-                messages.warning(request, localised(warning))
-            return redirect(form.return_to, project.pk)
-    preview = [[column[row] for column in table.columns] for row in range(min(len(table), PREVIEW_ROWS))]
-    return render(request, "exchange/columns.html", {"form": form, "table": table, "preview": preview})
+        start_import(upload=upload, user=signed_in(request), choices=form.cleaned_data)
+        return redirect("match-columns", project.pk, upload.pk)
+    context = {"title": kind.title, "form": form, "job": None if form.is_bound else job, "preview": preview_of(table)}
+    return render(request, "exchange/columns.html", context)

@@ -2,15 +2,19 @@
 
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
-from estimation.arrays import Flags, Ints
+from estimation.arrays import Flags, Ints, first_positions
 from estimation.notices import InputError, Notice
-from sbae_web.files.text import SPREADSHEET_ERROR, name_key, plain
+from sbae_web.files.text import SPREADSHEET_ERROR, name_key, natural_key, plain
+from sbae_web.files.texts import Texts
 
-MAX_FAULTS_SHOWN = 10
+MAX_FAULTS_SHOWN = 20
 
 
 @dataclass(frozen=True)
@@ -27,18 +31,25 @@ class Origin:
 
 @dataclass(frozen=True)
 class Column:
-    """Row `i` holds `values[codes[i]]`. Work is done once a distinct value, which keeps millions of rows quick."""
+    """Row `i` holds `values[codes[i]]`. Work is done once a distinct value, which keeps millions of rows quick.
+
+    Only among `Texts` can a value come twice.
+    """
 
     name: str
-    values: list[str]
+    values: Sequence[str]
     codes: Ints
     origin: Origin
 
     def __getitem__(self, row: int) -> str:
         return self.values[self.codes[row]]
 
-    def cells(self) -> list[str]:
-        return np.array(self.values, dtype=object)[self.codes].tolist()
+    @cached_property
+    def _array(self) -> NDArray[Any]:
+        return self.values.array if isinstance(self.values, Texts) else np.array(self.values, dtype=object)
+
+    def cells(self, rows: Ints | slice = slice(None)) -> list[str]:
+        return self._array[self.codes[rows]].tolist()
 
     def holds(self, test: Callable[[str], object]) -> Flags:
         passed = np.fromiter(map(bool, map(test, self.values)), dtype=bool, count=len(self.values))
@@ -46,10 +57,16 @@ class Column:
             return np.full(len(self.codes), passed.any())
         return passed[self.codes]
 
+    def filled(self) -> Flags:
+        if isinstance(self.values, Texts):
+            return ((self._array != "") & ~np.strings.isspace(self._array))[self.codes]
+        return self.holds(str.strip)
+
     def keeping(self, rows: Flags | Ints) -> "Column":
         """Only these rows, with the values that they use, in order of first appearance."""
         codes, used = pd.factorize(self.codes[rows])
-        return Column(self.name, [self.values[code] for code in used], compact(codes), self.origin.keeping(rows))
+        values = Texts(self._array[used]) if isinstance(self.values, Texts) else self._array[used].tolist()
+        return Column(self.name, values, compact(codes), self.origin.keeping(rows))
 
     def mapped(self, change: Callable[[str], str]) -> "Column":
         merged, values = pd.factorize(np.array([change(value) for value in self.values], dtype=object))
@@ -59,6 +76,30 @@ class Column:
     def as_ids(self) -> "Column":
         self._refuse_spreadsheet_errors()
         return self.mapped(plain)
+
+    def as_point_ids(self) -> "Column":
+        """As `as_ids`, but numbers that run on through millions of points stay packed."""
+        if (numbers := self._whole_numbers) is None:
+            return self.as_ids()
+        merged = pd.factorize(numbers)[0]
+        return replace(self, values=Texts(self._array[first_positions(merged)]), codes=compact(merged)[self.codes])
+
+    @cached_property
+    def _whole_numbers(self) -> Ints | None:
+        """Of packed values that are all written the plainest way."""
+        if not isinstance(self.values, Texts):
+            return None
+        array, lengths = self._array, np.strings.str_len(self._array)
+        is_plain = (lengths > 0) & (lengths < 19) & ((lengths == 1) | ~np.strings.startswith(array, "0"))
+        return (
+            array.astype(np.int64) if is_plain.all() and (np.strings.strip(array, "0123456789") == "").all() else None
+        )
+
+    def natural_ranks(self) -> Ints:
+        """For each of the values, a number by which `2` sorts before `10`."""
+        if self._whole_numbers is not None:
+            return self._whole_numbers
+        return np.argsort(sorted(range(len(self.values)), key=lambda at: natural_key(self.values[at])))
 
     def as_names(self, spellings: dict[str, str] | None = None) -> "Column":
         """Merge the spellings of a name into the one in `spellings`, adding the commonest if it has none."""
@@ -73,6 +114,13 @@ class Column:
         """Raise if any row is marked, naming the first few with what `problem` says of their cells."""
         self.refuse_rows(np.flatnonzero(rows), lambda row: problem(self[row]))
 
+    def refuse_values(self, is_faulty: Callable[[str], object], problem: Callable[[str], Notice]) -> None:
+        """Name each faulty value once, at its first row."""
+        rows = np.flatnonzero(self.holds(is_faulty))
+        self.refuse_rows(
+            rows[np.sort(np.unique(self.codes[rows], return_index=True)[1])], lambda row: problem(self[row])
+        )
+
     def refuse_rows(self, rows: Ints | Sequence[int], problem: Callable[[int], Notice]) -> None:
         faults = [self.fault(row, problem(row)) for row in rows[:MAX_FAULTS_SHOWN]]
         if len(rows) > MAX_FAULTS_SHOWN:
@@ -81,7 +129,7 @@ class Column:
             raise InputError(*faults)
 
     def refuse_blanks(self) -> "Column":
-        self.refuse(self.holds(lambda value: not value.strip()), lambda _: Notice("The cell is empty. Fill it in."))
+        self.refuse(~self.filled(), lambda _: Notice("The cell is empty. Fill it in."))
         return self
 
     def refuse_repeats(self) -> "Column":
@@ -111,6 +159,15 @@ class Column:
 
 def compact(codes: Ints) -> Ints:
     return codes.astype(np.int16 if codes.max(initial=0) < 2**15 else np.int32)
+
+
+def first_filled(columns: Sequence[Column]) -> Column:
+    """In each row, the first of their cells that is not blank."""
+    offsets = np.cumsum([0, *(len(column.values) for column in columns)])
+    chosen = np.argmax([column.filled() for column in columns], axis=0)
+    codes = np.array([column.codes for column in columns])[chosen, np.arange(len(chosen))] + offsets[chosen]
+    whole = replace(columns[0], values=[value for column in columns for value in column.values], codes=codes)
+    return whole.keeping(np.arange(len(codes))).mapped(str)
 
 
 def stack(columns: Iterable[Column]) -> Column:

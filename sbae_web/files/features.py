@@ -9,55 +9,94 @@ import json
 import tempfile
 import zipfile
 import zlib
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 import shapely
 from defusedxml import ElementTree
+from numpy.typing import NDArray
 from pyproj import CRS, Transformer
 from pyproj.exceptions import ProjError
 from shapely.errors import ShapelyError
 from shapely.geometry.base import BaseGeometry
 
 from estimation.notices import InputError, Notice, listed
+from sbae_web.files.limits import MAX_COLUMNS, refuse_expansion
 
 Feature = tuple[dict[Any, Any], BaseGeometry]
 GEOPACKAGE, ZIP, SHAPEFILE = b"SQLite format 3\0", b"PK\x03\x04", b"\0\0\x27\x0a"
 SHAPEFILE_PARTS = (".shp", ".shx", ".dbf", ".prj", ".cpg")
-MAX_UNPACKED_BYTES = 1 << 30
 # So that a long straight edge follows its true course in another projection.
 PIECES_ACROSS = 200
 UNREADABLE = (
     *(ShapelyError, ProjError, ElementTree.ParseError, zipfile.BadZipFile, zlib.error),
-    *(ValueError, TypeError, AttributeError, LookupError, RuntimeError),
+    *(ValueError, TypeError, AttributeError, LookupError, RuntimeError, EOFError),
 )
 
 
+@dataclass(frozen=True)
+class Layer:
+    """`fields` has a cell for each of `shapes`, or None. A feature may have no shape."""
+
+    name: str
+    fields: dict[str, list[Any]]
+    shapes: NDArray[np.object_]
+    crs: str | None
+
+    @classmethod
+    def of(cls, features: Sequence[Feature], crs: str) -> Self:
+        names = dict.fromkeys(name for fields, _ in features for name in fields)
+        if len(names) > MAX_COLUMNS:
+            raise ValueError("too many properties")
+        cells = {str(name): [fields.get(name) for fields, _ in features] for name in names}
+        return cls("", cells, np.array([shape for _, shape in features], dtype=object), crs)
+
+
 def read_features(content: bytes, name: str) -> list[Feature]:
+    """Those with a shape, from a file of one layer."""
+    layers = read_layers(content, name)
+    if len(layers) != 1:
+        names = listed(layer.name for layer in layers)
+        raise InputError(Notice("%(file)s must hold one layer, but has: %(names)s.", file=name, names=names))
+    fields, shapes = layers[0].fields, layers[0].shapes
+    return [({key: cells[at] for key, cells in fields.items()}, shape) for at, shape in enumerate(shapes) if shape]
+
+
+def read_layers(content: bytes, name: str, *, follow_edges: bool = True) -> list[Layer]:
+    """In degrees. Plots are too small to need `follow_edges`."""
     try:
         if content.startswith(GEOPACKAGE):
-            features, crs = _through_gdal({".gpkg": content}, name)
+            layers = _through_gdal({"data.gpkg": content})
         elif content.startswith(ZIP):
-            features, crs = _through_gdal(_shapefile_parts(content, name), name)
-        elif content[:200].lstrip(b"\xef\xbb\xbf \t\r\n").startswith(b"<"):
-            features, crs = list(_kml(content)), "EPSG:4326"
+            layers = _zipped(content, name)
+        elif content[:200].lstrip(b"\xef\xbb\xbf\xff\xfe\0 \t\r\n").startswith(b"<"):
+            layers = [Layer.of(list(_kml(content)), "EPSG:4326")]
         else:
-            features, crs = _geojson(content)
-        if not crs:
-            raise InputError(Notice("%(file)s has no projection. Export it again with one.", file=name))
-        if not CRS(crs).equals("EPSG:4326", ignore_axis_order=True):
-            to_degrees = Transformer.from_crs(crs, "EPSG:4326", always_xy=True).transform
-            features = [(fields, transformed(shape, to_degrees)) for fields, shape in features]
+            layers = [Layer.of(*_geojson(content))]
+        return [_in_degrees(layer, name, follow_edges) for layer in layers]
     except InputError:
         raise
     except UNREADABLE as error:
         text = Notice("%(file)s cannot be read as GeoJSON, KML, a GeoPackage or a zipped shapefile.", file=name)
         raise InputError(text) from error
-    if features and not (np.abs(shapely.bounds([shape for _, shape in features])) <= [360, 90, 360, 90]).all():
+
+
+def _in_degrees(layer: Layer, name: str, follow_edges: bool) -> Layer:
+    if not layer.crs:
+        raise InputError(Notice("%(file)s has no projection. Export it again with one.", file=name))
+    shapes = np.where(shapely.is_empty(layer.shapes), np.array(None), layer.shapes)
+    if not CRS(layer.crs).equals("EPSG:4326", ignore_axis_order=True):
+        to_degrees = Transformer.from_crs(layer.crs, "EPSG:4326", always_xy=True).transform
+        if follow_edges:
+            shapes = np.array([shape and transformed(shape, to_degrees) for shape in shapes], dtype=object)
+        else:
+            shapes = shapely.transform(shapes, lambda points: np.column_stack(to_degrees(*points.T.tolist())))
+    if not (np.abs(shapely.get_coordinates(shapes)) <= [360, 90]).all():
         raise InputError(Notice("%(file)s is not in degrees. Export it again in WGS 84 (EPSG:4326).", file=name))
-    return features
+    return replace(layer, shapes=shapes)
 
 
 def transformed(shape: BaseGeometry, transform: Any) -> BaseGeometry:
@@ -71,12 +110,17 @@ def transformed(shape: BaseGeometry, transform: Any) -> BaseGeometry:
 def _geojson(content: bytes) -> tuple[list[Feature], str]:
     document, features = json.loads(content), []
     for feature in document.get("features", [document]):
-        if geometry := feature.get("geometry", feature):
-            features.append((dict(feature.get("properties") or {}), shapely.from_geojson(json.dumps(geometry))))
+        geometry, fields = feature.get("geometry", feature), dict(feature.get("properties") or {})
+        features.append(
+            (
+                fields or ({"id": feature["id"]} if "id" in feature else {}),
+                shapely.from_geojson(geometry and json.dumps(geometry)),
+            )
+        )
     named = (document.get("crs") or {}).get("properties", {}).get("name", "CRS84")
     # Only a code is taken from it, since a PROJ string could name files.
     crs = "EPSG:4326" if named.endswith("CRS84") else f"EPSG:{int(named.rpartition(':')[2])}"
-    return [feature for feature in features if not feature[1].is_empty], crs
+    return features, crs
 
 
 def _kml(content: bytes) -> Iterator[Feature]:
@@ -95,34 +139,38 @@ def _kml(content: bytes) -> Iterator[Feature]:
             yield fields, shapely.Point(points(point)[0])
 
 
-def _shapefile_parts(content: bytes, name: str) -> dict[str, bytes]:
+def _zipped(content: bytes, name: str) -> list[Layer]:
+    """Shapefiles, or the KML of a KMZ."""
     with zipfile.ZipFile(io.BytesIO(content)) as archive:
-        entries = [entry for entry in archive.infolist() if not Path(entry.filename).name.startswith("._")]
-        entries = [entry for entry in entries if Path(entry.filename).suffix.lower() in SHAPEFILE_PARTS]
-        if sum(entry.file_size for entry in entries) > MAX_UNPACKED_BYTES:
-            raise ValueError("too large")
-        parts = {Path(entry.filename).suffix.lower(): archive.read(entry) for entry in entries}
-    if len(parts) < len(entries) or not parts.get(".shp", b"").startswith(SHAPEFILE) or ".shx" not in parts:
+        refuse_expansion(name, archive)
+        paths = {entry: Path(entry.lower()) for entry in archive.namelist() if not Path(entry).name.startswith("._")}
+        stems = [path.with_suffix("") for path in paths.values() if path.suffix == ".shp"]
+        if not stems and (marks := [entry for entry, path in paths.items() if path.suffix == ".kml"]):
+            return [Layer.of(list(_kml(archive.read(marks[0]))), "EPSG:4326")]
+        parts = {
+            f"{stems.index(path.with_suffix(''))}{path.suffix}": archive.read(entry)
+            for entry, path in paths.items()
+            if path.suffix in SHAPEFILE_PARTS and path.with_suffix("") in stems
+        }
+    is_whole = (parts.get(f"{at}.shp", b"").startswith(SHAPEFILE) and f"{at}.shx" in parts for at in range(len(stems)))
+    if not (stems and all(is_whole)):
         raise InputError(Notice("%(file)s must hold one shapefile, with its .shp, .shx, .dbf and .prj.", file=name))
-    return parts
+    return [replace(layer, name=stem.name) for layer, stem in zip(_through_gdal(parts), stems, strict=True)]
 
 
-def _through_gdal(parts: dict[str, bytes], name: str) -> tuple[list[Feature], str | None]:
+def _through_gdal(parts: dict[str, bytes]) -> list[Layer]:
     import pyogrio  # Slow to load.
 
+    layers = []
     with tempfile.TemporaryDirectory() as folder:
-        for suffix, content in parts.items():
-            Path(folder, f"data{suffix}").write_bytes(content)
-        path = Path(folder, "data.gpkg" if ".gpkg" in parts else "data.shp")
-        layers = [layer for layer, kind in pyogrio.list_layers(path) if kind]
-        if len(layers) != 1:
-            text = Notice("%(file)s must hold one layer, but has: %(names)s.", file=name, names=listed(layers))
-            raise InputError(text)
-        about, _, shapes, columns = pyogrio.raw.read(path, layer=layers[0], force_2d=True, datetime_as_string=True)
-    # A missing number comes as NaN, which differs from itself.
-    cells = [[cell if cell == cell else None for cell in column.tolist()] for column in columns]
-    features = [
-        ({field: column[row] for field, column in zip(about["fields"], cells, strict=True)}, shape)
-        for row, shape in enumerate(shapely.from_wkb(shapes))
-    ]
-    return [feature for feature in features if feature[1] and not feature[1].is_empty], about["crs"]
+        for name, content in parts.items():
+            Path(folder, name).write_bytes(content)
+        for path in (Path(folder, name) for name in parts if name.endswith((".gpkg", ".shp"))):
+            for title in (title for title, kind in pyogrio.list_layers(path) if kind):
+                about, _, shapes, columns = pyogrio.raw.read(path, layer=title, force_2d=True, datetime_as_string=True)
+                # A missing number comes as NaN, which differs from itself.
+                cells = [[cell if cell == cell else None for cell in column.tolist()] for column in columns]
+                layers.append(
+                    Layer(title, dict(zip(about["fields"], cells, strict=True)), shapely.from_wkb(shapes), about["crs"])
+                )
+    return layers

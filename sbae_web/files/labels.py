@@ -1,17 +1,18 @@
 """Turns tables with one row a point and interpretation into label arrays."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from estimation.arrays import Flags, Ints, combine, first_positions, ranks
-from estimation.notices import InputError, Notice, listed
+from estimation.arrays import Flags, Floats, Ints, combine, first_positions, ranks
+from estimation.notices import InputError, Notice, all_checked, listed
 from qaqc.labels import MAX_CLASSES, UNUSABLE, Interpretations, Labels, Role
 from sbae_web.files.columns import Column, stack
-from sbae_web.files.numbers import read_flags
+from sbae_web.files.label_sources import label_column
+from sbae_web.files.numbers import read_flags, read_numbers
 from sbae_web.files.plots import read_ids
-from sbae_web.files.tables import FLAG_NAMES, INTERPRETER_NAMES, PLOT_NAMES, POINT_NAMES, ROLE_NAMES, Table
+from sbae_web.files.tables import FLAG_NAMES, INTERPRETER_NAMES, PART, PLOT_NAMES, POINT_NAMES, ROLE_NAMES, Table
 from sbae_web.files.text import name_key, natural_key, tidy
 
 ROLES = {"": Role.INTERPRETER} | {role.name.lower(): role for role in Role}
@@ -20,7 +21,9 @@ LOOKS_MISSING = {"na", "n/a", "nan", "null", "none", "nodata", "no data", "-", "
 
 @dataclass(frozen=True)
 class LabelColumns:
-    """Column names. None means "under its usual name, if there"; an empty name means "there is none"."""
+    """Column names; for `labels`, see `label_sources`.
+
+    None means "under its usual name, if there"; an empty name means "there is none"."""
 
     labels: Sequence[str]
     plot: str | None = None
@@ -29,6 +32,8 @@ class LabelColumns:
     role: str | None = None
     flagged: str | None = None
     missing: Sequence[str] = ()
+    # Another text for a value of the label columns.
+    recode: Mapping[str, str] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)
@@ -63,17 +68,22 @@ def read_labels(tables: Sequence[Table], columns: LabelColumns, unsigned: str = 
     Labels that name nobody are those of `unsigned`, or else go under the name of their file.
     """
     warnings: list[Notice] = []
-    label_columns = _label_columns(tables, columns.labels)
+    label_columns, plot, interpreter, role, flags, weight = all_checked(
+        lambda: _label_columns(tables, columns),
+        lambda: _plots(tables, columns.plot, warnings),
+        lambda: _interpreters(tables, columns.interpreter, unsigned),
+        lambda: _roles(gather(tables, columns.role, ROLE_NAMES, fill=True), sum(map(len, tables))),
+        lambda: (column := gather(tables, columns.flagged, FLAG_NAMES, fill=True)) and read_flags(column),
+        lambda: _weights(tables),
+    )
+    label_columns = _finished(tables, label_columns, warnings)
     classes, codes = _encode(label_columns, columns.missing, warnings)
-    plot = _plots(tables, columns.plot, warnings)
-    interpreter = _interpreters(tables, columns.interpreter, unsigned)
-    role = _roles(gather(tables, columns.role, ROLE_NAMES, fill=True), len(plot.codes))
 
     interpretation = combine(plot.codes, plot.origin.file, interpreter.codes, role).astype(np.int32)
     first = first_positions(interpretation)
     flagged = np.zeros(len(first), dtype=bool)
-    if flags := gather(tables, columns.flagged, FLAG_NAMES, fill=True):
-        flagged[interpretation[read_flags(flags)]] = True
+    if flags is not None:
+        flagged[interpretation[flags]] = True
 
     point = gather(tables, columns.point, POINT_NAMES)
     kept = np.ones(len(interpretation), dtype=bool)
@@ -84,7 +94,7 @@ def read_labels(tables: Sequence[Table], columns: LabelColumns, unsigned: str = 
                 Notice("There is no point column, so the rows of a plot and interpreter count as its points, in order.")
             )
     else:
-        point = point.as_ids()
+        point = point.as_point_ids()
         kept = _without_repeats(point, plot, interpretation, codes, warnings)
         # A plot of one point is the same place in every file, whatever id each gave that point.
         largest = np.zeros(len(plot.values), dtype=np.intp)
@@ -93,10 +103,11 @@ def read_labels(tables: Sequence[Table], columns: LabelColumns, unsigned: str = 
 
     if not kept.all():
         interpretation, place, codes = interpretation[kept], place[kept], codes[kept]
+        weight = None if weight is None else weight[kept]
     entries = Interpretations(plot.codes[first].astype(np.int32), interpreter.codes[first], role[first], flagged)
     dates = tuple(column.name for column in label_columns)
     labels = Labels(
-        dates, classes, tuple(plot.values), tuple(interpreter.values), entries, interpretation, place, codes
+        dates, classes, tuple(plot.values), tuple(interpreter.values), entries, interpretation, place, codes, weight
     )
     return LabelRows(
         labels, _rows(plot, kept), point and _rows(point, kept), [_rows(c, kept) for c in label_columns], kept, warnings
@@ -107,9 +118,44 @@ def _rows(column: Column, kept: Flags) -> Column:
     return column if kept.all() else replace(column, codes=column.codes[kept], origin=column.origin.keeping(kept))
 
 
-def _label_columns(tables: Sequence[Table], names: Sequence[str]) -> list[Column]:
+def _weights(tables: Sequence[Table]) -> Floats | None:
+    if not any(table.find(PART) for table in tables):
+        return None
+    parts = []
+    for table in tables:
+        column = table.find(PART) or table.constant(PART, "")
+        parts.append(
+            np.nan_to_num(
+                read_numbers(replace(table, decimal_mark=".", decimal_mark_is_certain=False), column, limit=1), nan=1
+            )
+        )
+        column.refuse(
+            (parts[-1] <= 0) | (parts[-1] > 1),
+            lambda value: Notice("“%(value)s” must be from %(low)s to %(high)s.", value=value, low=0, high=1),
+        )
+    return np.concatenate(parts)
+
+
+def _finished(tables: Sequence[Table], columns: list[Column], warnings: list[Notice]) -> list[Column]:
+    """Collect Earth also exports plots that were only opened, with whatever answers stood there."""
+    saved = gather(tables, None, ["actively_saved"], fill=True)
+    if saved is None or not (unfinished := saved.filled() & ~read_flags(saved)).any():
+        return columns
+    warnings.append(Notice("Rows without labels, since they were never saved: %(count)s.", count=int(unfinished.sum())))
+    blanked = (
+        replace(column, values=[*column.values, ""], codes=np.where(unfinished, len(column.values), column.codes))
+        for column in columns
+    )
+    return [column.keeping(np.arange(len(unfinished))).mapped(str) for column in blanked]
+
+
+def _label_columns(tables: Sequence[Table], chosen: LabelColumns) -> list[Column]:
     spellings: dict[str, str] = {}
-    columns = [stack(table.column(name) for table in tables).as_names(spellings) for name in names]
+    recode = {name_key(value): text for value, text in chosen.recode.items()}
+    columns = [
+        stack(label_column(table, source, recode, chosen.missing) for table in tables).as_names(spellings)
+        for source in chosen.labels
+    ]
     if len({column.name for column in columns}) < len(columns):
         raise InputError(Notice("The same label column is given for two dates. Give each date its own column."))
     return columns

@@ -21,6 +21,8 @@ class Part:
 
     name: str
     parent: str | None
+    # Keeps a newer class apart from the rest of a stratum that has the same name.
+    newer: str = ""
 
 
 def write_nested(
@@ -62,13 +64,15 @@ def write_nested(
 def _part(old: str, new: str, equal_chances: bool) -> Part:
     if equal_chances:
         return Part(new or old, None)
-    return Part(JOINT.join(dict.fromkeys(filter(None, [*old.split(JOINT), *new.split(JOINT)])))[:MAX_NAME_LENGTH], old)
+    return Part(
+        JOINT.join(dict.fromkeys(filter(None, [*old.split(JOINT), *new.split(JOINT)])))[:MAX_NAME_LENGTH], old, new
+    )
 
 
 def _named_apart(parts: list[Part]) -> list[Part]:
     """Parts of two strata may come to one name. That which is still its whole self keeps it."""
     names: dict[Part, str] = {}
-    for part in sorted(parts, key=lambda part: part.name != part.parent):
+    for part in sorted(parts, key=lambda part: (part.name != part.parent, part.newer)):
         spellings = (part.name, *(f"{part.name} ({number})" for number in range(2, len(parts) + 2)))
         names[part] = next(name for name in spellings if name not in names.values())
     return [Part(names[part], part.parent) for part in parts]

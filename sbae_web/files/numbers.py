@@ -2,14 +2,18 @@
 
 import re
 import unicodedata
+from contextlib import suppress
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from estimation.arrays import Flags, Floats
 from estimation.notices import Notice
 from sbae_web.files.columns import Column
 from sbae_web.files.tables import Table
 from sbae_web.files.text import name_key
+from sbae_web.files.texts import TEXT, Texts
 
 PATTERNS = {
     mark: re.compile(
@@ -40,8 +44,11 @@ def is_numeric(column: Column) -> bool:
 
 def read_numbers(table: Table, column: Column, *, limit: float = np.inf) -> Floats:
     """A column's numbers, NaN where blank. One decimal mark must fit them all; `limit` can rule a reading out."""
-    filled = column.holds(str.strip)
+    filled = column.filled()
     marks = [table.decimal_mark] if table.decimal_mark and table.decimal_mark_is_certain else list(PATTERNS)
+    if isinstance(column.values, Texts):
+        firsts = [text for text in column.values.array[:200].tolist() if text.strip()]
+        marks = [mark for mark in marks if not np.isnan([parse_number(text, mark) for text in firsts]).any()] or marks
     readings = {mark: _parsed(column, mark) for mark in marks}
     failures = {mark: filled & np.isnan(numbers) for mark, numbers in readings.items()}
     best = min(marks, key=lambda mark: (failures[mark].sum(), (np.abs(readings[mark]) > limit).any()))
@@ -72,7 +79,16 @@ def _settle_ambiguity(table: Table, column: Column, rows: list[int]) -> None:
 
 
 def _parsed(column: Column, decimal_mark: str) -> Floats:
-    return np.array([parse_number(value, decimal_mark) for value in column.values])[column.codes]
+    pieces = column.values.pieces() if isinstance(column.values, Texts) else [np.array(column.values, dtype=TEXT)]
+    return np.concatenate([_parsed_piece(piece, decimal_mark) for piece in pieces])[column.codes]
+
+
+def _parsed_piece(texts: NDArray[Any], decimal_mark: str) -> Floats:
+    """Bare digits are left to NumPy, which is ten times as quick."""
+    if (np.strings.strip(texts, f"0123456789-{decimal_mark}") == "").all() and (np.strings.str_len(texts) <= 40).all():
+        with suppress(ValueError):
+            return (texts if decimal_mark == "." else np.strings.replace(texts, ",", ".")).astype(float)
+    return np.array([parse_number(text, decimal_mark) for text in texts.tolist()], dtype=float)
 
 
 def read_flags(column: Column) -> Flags:

@@ -21,6 +21,10 @@ def size_words(column: Column) -> set[str]:
     return set(re.split(r"[\W_]+", name_key(column.name))) & set(SIZE_WORDS)
 
 
+def holds_areas(column: Column) -> bool:
+    return not size_words(column) - {"area"}
+
+
 def size_column(table: Table, key: Column) -> Column | None:
     """The first column with a size word in its name, or else the only one of numbers."""
     others = [column for column in table.columns if column is not key]

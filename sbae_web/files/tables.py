@@ -7,17 +7,27 @@ import numpy as np
 
 from estimation.arrays import Flags
 from estimation.notices import InputError, Notice, listed
-from sbae_web.files.columns import Column, Origin
+from sbae_web.files.columns import Column, Origin, first_filled
 from sbae_web.files.text import header_key, name_key
 
 PLOT_NAMES = ("plot_id", "plot", "id")
 POINT_NAMES = ("point_id", "sampleid", "point")
-STRATUM_NAMES = ("stratum", "pl_stratum", "strata")
+STRATUM_NAMES = ("stratum", "pl_stratum", "strata", "pl_strata", "map_code", "pl_map_code")
 INTERPRETER_NAMES = ("interpreter", "email", "user_id", "operator")
 ROLE_NAMES = ("role",)
 FLAG_NAMES = ("flagged",)
 LON_NAMES = ("lon", "longitude", "long", "lng", "center_lon", "center_x", "location_x", "xcoordinate", "x")
 LAT_NAMES = ("lat", "latitude", "center_lat", "center_y", "location_y", "ycoordinate", "y")
+PROJECTION_NAMES = ("crs", "epsg", "location_srs")
+# A plot's polygon, as well-known text.
+OUTLINE = "outline"
+# Where a row is no point but a part of its plot: that part, and the column that numbers the parts.
+PART, PART_NUMBER = "part_of_plot", "part_number"
+
+
+def numbered_name(name: str, number: int) -> str:
+    """For each of several columns that a file gives the same name."""
+    return f"{name} [{number}]"
 
 
 @dataclass(frozen=True)
@@ -29,6 +39,8 @@ class Table:
     decimal_mark: str | None = None
     decimal_mark_is_certain: bool = False
     warnings: list[Notice] = field(default_factory=list)
+    is_geodata: bool = False
+    has_multipoints: bool = False
 
     def __len__(self) -> int:
         return len(self.origin.row)
@@ -56,7 +68,30 @@ class Table:
                     )
                 if matches:
                     return matches[0]
+            if twins := self.twins(name):
+                return self._as_one(name, twins)
         return None
+
+    def twins(self, name: str) -> list[Column]:
+        """The columns that all had this name."""
+        numbered = [column for column in self.columns if column.name.endswith("]")]
+        keys = {header_key(numbered_name(name, number + 1)) for number in range(len(numbered))}
+        return [column for column in numbered if header_key(column.name) in keys]
+
+    def _as_one(self, name: str, twins: list[Column]) -> Column:
+        """A question that is asked under several answers to another comes once for each, and a row fills only one."""
+        merged = replace(first_filled(twins), name=name)
+        for twin in twins:
+            rows = np.flatnonzero(twin.filled())
+            if twin.cells(rows) != merged.cells(rows):
+                text = Notice(
+                    "%(file)s has several columns named “%(column)s” that differ. Choose one of: %(names)s.",
+                    file=self.name,
+                    column=name,
+                    names=listed(column.name for column in twins),
+                )
+                raise InputError(text)
+        return merged
 
     def column(self, *names: str) -> Column:
         """As `find`, but a missing column is a fault."""
@@ -79,6 +114,13 @@ class Table:
 
     def constant(self, name: str, value: str) -> Column:
         return Column(name, [value], np.zeros(len(self), dtype=np.int16), self.origin)
+
+    def projected(self, code: str) -> "Table":
+        """With a column that says in which projection its places are, if the user has named one."""
+        if not code:
+            return self
+        others = [column for column in self.columns if column.name != PROJECTION_NAMES[0]]
+        return replace(self, columns=[*others, self.constant(PROJECTION_NAMES[0], code)])
 
     def keeping(self, rows: Flags) -> "Table":
         origin = self.origin.keeping(rows)

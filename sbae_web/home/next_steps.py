@@ -117,7 +117,9 @@ class Guide:
         if not self.saved.exists():
             return Step(_("There are no labels yet. You can estimate once plots are labelled or imported."))
         if run := self.project.runs.exclude(finished=None).only("number", "finished", "project").first():
-            if not self.saved.filter(current__created__gt=run.finished).exists():
+            if not self.saved.filter(
+                Q(current__created__gt=run.finished) | Q(current__batch__created__gt=run.finished)
+            ).exists():
                 url = reverse("estimate", args=[self.project.pk, run.number])
                 return Step(_("No labels have come in since the latest estimate."), _("Read the estimate"), url)
             return self._step(_("Labels have come in since the latest estimate."), _("Start an estimate"), "estimates")

@@ -29,7 +29,7 @@ Outcome = list[Chip] | Notice
 @handles(JOB_KIND)
 def prepare(attempt: Attempt) -> None:
     """Each plot is stored as soon as it is ready, so an interrupted job loses only one."""
-    waiting, project = attempt.job.waiting_plots, attempt.job.project
+    waiting, project = attempt.job.waiting_plots, attempt.project
     failures: Counter[int] = Counter()
     done = 0
     while True:

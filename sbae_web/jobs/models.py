@@ -1,5 +1,6 @@
 from django.conf import settings
 from django.db import models
+from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
 from sbae_web.projects.models import Project
@@ -13,7 +14,8 @@ class Job(models.Model):
         FAILED = "failed", _("Failed")
         CANCELLED = "cancelled", _("Cancelled")
 
-    project = models.ForeignKey(Project, models.CASCADE, related_name="jobs")
+    # A job that makes a project has none.
+    project = models.ForeignKey(Project, models.CASCADE, null=True, blank=True, related_name="jobs")
     kind = models.CharField(max_length=40)
     arguments = models.JSONField(default=dict, blank=True)
     started_by = models.ForeignKey(settings.AUTH_USER_MODEL, models.PROTECT, related_name="+")
@@ -23,12 +25,21 @@ class Job(models.Model):
     percent = models.PositiveSmallIntegerField(default=0)
     step = models.JSONField(null=True, blank=True)
     faults = models.JSONField(default=list, blank=True)
+    # What a finished job has to tell, as stored notices: first what it did, then any warnings.
+    outcome = models.JSONField(default=list, blank=True)
     created = models.DateTimeField(auto_now_add=True)
     # When the job was last sent to the broker or heard from.
     touched = models.DateTimeField(auto_now_add=True)
 
     def __str__(self) -> str:
         return f"{self.kind} {self.pk}"
+
+    @property
+    def address(self) -> str:
+        """Of its progress bar."""
+        return (
+            reverse("job", args=[self.project_id, self.pk]) if self.project_id else reverse("own-job", args=[self.pk])
+        )
 
     @property
     def is_active(self) -> bool:

@@ -2,7 +2,7 @@
 
 import logging
 import threading
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 
 from django.db import DatabaseError, connection, transaction
@@ -12,6 +12,7 @@ from django.utils.module_loading import autodiscover_modules
 from estimation.notices import InputError, Notice
 from sbae_web.common.notices import stored
 from sbae_web.jobs.models import Job
+from sbae_web.projects.models import Project
 
 HEARTBEAT_SECONDS = 5
 logger = logging.getLogger(__name__)
@@ -26,6 +27,20 @@ class Attempt:
 
     def __init__(self, job: Job) -> None:
         self.job = job
+
+    @property
+    def project(self) -> Project:
+        assert self.job.project is not None
+        return self.job.project
+
+    def part(self, start: int, end: int, step: Notice) -> Callable[[float], None]:
+        """What to tell of the share that is done of a long step."""
+        self.report(start, step)
+        return lambda share: self.report(int(start + (end - start) * min(share, 1)), step)
+
+    def tell(self, notices: Iterable[Notice]) -> None:
+        """Inside `finishing`."""
+        Job.objects.filter(pk=self.job.pk).update(outcome=[stored(notice) for notice in notices])
 
     def report(self, percent: int, step: Notice) -> None:
         """Show progress. This is also where a cancelled job stops."""

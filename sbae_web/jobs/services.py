@@ -9,6 +9,7 @@ from django.utils import timezone
 from estimation.notices import Notice
 from sbae_web.accounts.models import User
 from sbae_web.common.notices import stored
+from sbae_web.jobs import runner
 from sbae_web.jobs.models import ACTIVE, Job
 from sbae_web.jobs.tasks import run_job
 from sbae_web.projects.models import Project
@@ -18,9 +19,19 @@ MAX_ATTEMPTS = 3
 logger = logging.getLogger(__name__)
 
 
-def start_job(*, project: Project, kind: str, user: User, **arguments: object) -> Job:
+def start_job(*, project: Project | None, kind: str, user: User, **arguments: object) -> Job:
     job = Job.objects.create(project=project, kind=kind, started_by=user, arguments=arguments)
     transaction.on_commit(lambda: _dispatch(job.pk))
+    return job
+
+
+def start_or_run(*, project: Project | None, kind: str, user: User, is_small: bool, **arguments: object) -> Job:
+    """Small work is done on the spot, so that it waits behind no other job. Call it outside a transaction."""
+    if not is_small:
+        return start_job(project=project, kind=kind, user=user, **arguments)
+    job = Job.objects.create(project=project, kind=kind, started_by=user, arguments=arguments)
+    runner.run(job.pk)
+    job.refresh_from_db()
     return job
 
 

@@ -10,12 +10,14 @@ from sbae_web.celery import app
 from sbae_web.jobs.services import rescue_jobs
 
 RESCUE_EVERY_SECONDS = 10
+# Preparing imagery mostly waits on the network, and keeps one of these for each project that does.
+WORKERS = 5
 logger = logging.getLogger(__name__)
 
 
 def start_in_background() -> None:
     worker = app.WorkController(
-        pool_cls="threads", concurrency=2, without_heartbeat=True, without_mingle=True, without_gossip=True
+        pool_cls="threads", concurrency=WORKERS, without_heartbeat=True, without_mingle=True, without_gossip=True
     )
     threading.Thread(target=worker.start, name="worker", daemon=True).start()
     threading.Thread(target=_keep_rescuing, name="rescue", daemon=True).start()

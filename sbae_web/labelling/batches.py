@@ -6,22 +6,23 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from django.db import transaction
-from django.db.models import OuterRef, QuerySet, Subquery
+from django.db.models import QuerySet
 from django.utils import timezone
 
 import qaqc
 from sbae_web.accounts.models import User
 from sbae_web.common.batches import chunks
+from sbae_web.common.bulk import give_ids, insert_objects, update_objects
 from sbae_web.files.text import name_key
 from sbae_web.labelling.labellers import labeller_for
 from sbae_web.labelling.models import Assignment, Batch, Claim, Interpretation, Labeller
-from sbae_web.labelling.packing import PointLabels
+from sbae_web.labelling.packing import PointLabels, cells_at
 from sbae_web.labelling.queue import mark_labelling_begun
 from sbae_web.projects.models import Project
-from sbae_web.projects.sample import update_plots
 from sbae_web.projects.signals import sample_changed
 
 Purpose = Assignment.Purpose
+INHERITED = ("answers", "confidence", "comment", "flag_reason", "active_seconds", "between_seconds", "imagery")
 
 
 @dataclass(frozen=True)
@@ -41,78 +42,101 @@ class Reading:
         return not self.flagged and not any(map(any, self.labels.blocks.values()))
 
 
-@transaction.atomic
-def store_readings(*, batch: Batch, readings: Sequence[Reading]) -> Counter[str]:
-    """Count the readings as `added`, `revised`, `unchanged` or `empty`; `partial` counts revisions that lack points.
+class BatchStore:
+    """Takes a batch's readings a few plots at a time, inside one transaction.
 
     A reading revises what its author gave that plot before in the same role. Otherwise it takes the plot's first
-    free assignment, or a new one.
+    free assignment, or a new one. `outcomes` counts them as `added`, `revised`, `unchanged` or `empty`, and as
+    `partial` the revisions that lack points.
     """
-    project = batch.project
-    project.lock()
-    mark_labelling_begun(project)
-    authors = _labellers(project, {reading.author for reading in readings if not reading.is_empty})
-    slots: dict[int, list[Assignment]] = defaultdict(list)
-    for assignment in project.assignments.select_for_update(of=["self"]).select_related("current").order_by("slot"):
-        slots[assignment.plot_id].append(assignment)
-    known = {name_key(labeller.name): labeller for labeller in project.labellers.all()}
 
-    outcomes: Counter[str] = Counter()
-    new, merged = [], []
-    for reading in readings:
-        author = authors.get(reading.author) or known.get(name_key(reading.author))
-        own = author and _own_assignment(reading, author, slots[reading.plot_id])
+    def __init__(self, batch: Batch) -> None:
+        batch.project.lock()
+        mark_labelling_begun(batch.project)
+        self.batch, self.outcomes = batch, Counter[str]()
+        self.known = {name_key(labeller.name): labeller for labeller in batch.project.labellers.all()}
+        self.authors: dict[str, Labeller] = {}
+
+    def store(self, readings: Sequence[Reading]) -> None:
+        if names := {reading.author for reading in readings if not reading.is_empty} - set(self.authors):
+            self.authors |= _labellers(self.batch.project, names)
+        slots: dict[int, list[Assignment]] = defaultdict(list)
+        assignments = Assignment.objects.select_for_update(of=["self"]).select_related("current").order_by("slot")
+        for plots in chunks(list({reading.plot_id for reading in readings})):
+            for assignment in assignments.filter(plot__in=plots):
+                slots[assignment.plot_id].append(assignment)
+        taken = list(filter(None, (self._take(reading, slots[reading.plot_id]) for reading in readings)))
+        changed, new = ([entry for entry, _ in taken if bool(entry.pk) == is_old] for is_old in (True, False))
+        revisions = [revision for _, own in taken for revision in own]
+        give_ids(new)
+        give_ids(revisions)
+        for assignment, own in taken:
+            assignment.current_id = own[-1].pk
+            for revision in own:
+                revision.assignment_id = assignment.pk
+        insert_objects(new)
+        insert_objects(revisions)
+        update_objects(changed, ["current", "holder", "held_until"])
+
+    def _take(self, reading: Reading, slots: list[Assignment]) -> tuple[Assignment, list[Interpretation]] | None:
+        """The assignment, and its new revisions."""
+        author = self.authors.get(reading.author) or self.known.get(name_key(reading.author))
+        own = author and _own_assignment(reading, author, slots)
         earlier = own.current if own else None
-        if author is None or (reading.is_empty and earlier is None):
-            outcomes["empty"] += 1
-            continue
-        assignment = own or _free_assignment(reading, slots[reading.plot_id], batch)
-        assignment.holder, assignment.held_until = author, None
+        if author is None or (earlier is None and reading.is_empty):
+            self.outcomes["empty"] += 1
+            return None
+        assignment = own or _free_assignment(reading, slots, self.batch)
+        assignment.holder_id, assignment.held_until = author.pk, None
         given = Interpretation(
-            assignment=assignment,
-            author=author,
+            author_id=author.pk,
             role=reading.role,
             flagged=reading.flagged,
-            batch=batch,
+            batch_id=self.batch.pk,
             **reading.labels.fields(),
             **reading.details,
         )
-        new.append(given)
         if earlier is None:
-            outcomes["added"] += 1
-            continue
+            self.outcomes["added"] += 1
+            return assignment, [given]
+        given.batch = self.batch
         result = _overlaid(earlier, given)
-        outcomes["unchanged" if _content(result) == _content(earlier) else "revised"] += 1
-        outcomes["partial"] += len(PointLabels.of(result).point_ids) > len(reading.labels.point_ids)
-        if result is not given:
-            merged.append(result)
-    Assignment.objects.bulk_create([entry.assignment for entry in new if entry.assignment.pk is None], batch_size=2000)
-    Interpretation.objects.bulk_create([*new, *merged], batch_size=2000)
-    latest = Interpretation.objects.filter(assignment=OuterRef("pk")).order_by("-pk")[:1]
-    Assignment.objects.filter(pk__in=batch.interpretations.values("assignment")).update(
-        current=Subquery(latest.values("pk")), holder=Subquery(latest.values("author")), held_until=None
-    )
-    return outcomes
+        self.outcomes["unchanged" if _content(result) == _content(earlier) else "revised"] += 1
+        self.outcomes["partial"] += len(PointLabels.of(result).point_ids) > len(reading.labels.point_ids)
+        return assignment, [given] if result is given else [given, result]
 
 
 def _content(interpretation: Interpretation) -> tuple[object, ...]:
-    return PointLabels.of(interpretation).fields(), interpretation.flagged, interpretation.answers
+    labels = PointLabels.of(interpretation).fields()
+    return labels, bytes(interpretation.parts), interpretation.flagged, interpretation.answers
 
 
 def _overlaid(earlier: Interpretation, given: Interpretation) -> Interpretation:
-    """What stands after a revision. One made in the browser is whole; a file may give only some dates or points."""
-    if given.batch is None:
+    """What stands after a revision. A file of point labels may give only some dates or points; any other is whole."""
+    if given.batch is None or given.parts or earlier.parts:
         return given
+    before, newer = PointLabels.of(earlier), PointLabels.of(given)
+    labels = before.overlaid_with(newer)
     result = Interpretation(
         assignment_id=earlier.assignment_id,
         author_id=given.author_id,
         role=given.role,
         is_merged=True,
         flagged=given.flagged if given.batch.has_flags else earlier.flagged,
-        answers=earlier.answers,
-        **PointLabels.of(earlier).overlaid_with(PointLabels.of(given)).fields(),
+        extras=_extras_at(earlier, labels.point_ids) | _extras_at(given, labels.point_ids),
+        **{name: getattr(given, name) or getattr(earlier, name) for name in INHERITED},
+        **labels.fields(),
     )
-    return given if _content(result) == _content(given) else result
+    is_whole = _content(result) == _content(given) and not (earlier.imagery or earlier.extras.keys() - given.extras)
+    return given if is_whole else result
+
+
+def _extras_at(interpretation: Interpretation, point_ids: Sequence[str]) -> dict[str, Any]:
+    own = PointLabels.of(interpretation).point_ids
+    return {
+        name: cells if isinstance(cells, str) else cells_at(own, cells, point_ids)
+        for name, cells in interpretation.extras.items()
+    }
 
 
 def _labellers(project: Project, names: Iterable[str]) -> dict[str, Labeller]:
@@ -138,17 +162,17 @@ def _own_assignment(reading: Reading, author: Labeller, slots: list[Assignment])
 
 
 def _free_assignment(reading: Reading, slots: list[Assignment], batch: Batch) -> Assignment:
-    is_ruling, now = reading.role != qaqc.Role.INTERPRETER, timezone.now()
+    is_ruling = reading.role != qaqc.Role.INTERPRETER
     is_called = not batch.duplicates_are_random and any(
         slot.holder_id for slot in slots if slot.purpose in Assignment.VOTING
     )
     for slot in [] if is_ruling or is_called else slots:
-        is_free = slot.holder_id is None or (slot.held_until is not None and slot.held_until <= now)
-        if slot.current is None and slot.position is not None and is_free and slot.purpose in Assignment.RANDOM:
+        is_free = slot.holder_id is None or (slot.held_until is not None and slot.held_until <= timezone.now())
+        if slot.current_id is None and slot.position is not None and is_free and slot.purpose in Assignment.RANDOM:
             return slot
     number = slots[-1].slot + 1 if slots else 1
     purpose = Purpose.RULING if is_ruling else Purpose.CALLED if is_called else Purpose.IMPORTED
-    slots.append(Assignment(project=batch.project, plot_id=reading.plot_id, slot=number, purpose=purpose))
+    slots.append(Assignment(project_id=batch.project_id, plot_id=reading.plot_id, slot=number, purpose=purpose))
     return slots[-1]
 
 
@@ -165,14 +189,16 @@ def withdraw_batch(*, batch: Batch) -> None:
     listed = {
         plot for plots in project.batches.filter(withdrawn=None).values_list("plots", flat=True) for plot in plots
     }
+    with_points = {plot for plots in project.batches.values_list("gave_points", flat=True) for plot in plots}
     for ids in chunks([plot for plot in batch.plots if plot not in in_use]):
         plots = list(project.plots.filter(pk__in=ids))
         for plot in plots:
-            plot.own_points = plot.own_points if plot.pk in listed else None
+            if plot.pk not in listed and plot.pk in with_points:
+                plot.own_points = plot.point_columns = None
             plot.update_mappable()
             if plot.came_with_labels and plot.pk not in listed:
                 plot.leave_sample()
-        update_plots(plots)
+        update_objects(plots)
     project.strata.filter(size=None, plots=None).delete()
     if not in_use:
         project.labelling_began = None

@@ -2,8 +2,10 @@
 
 from typing import Any
 
+import numpy as np
+
 from sbae_web.labelling.models import Assignment, Interpretation
-from sbae_web.labelling.packing import PointLabels
+from sbae_web.labelling.packing import PointLabels, parts_of
 from sbae_web.projects.layout import WGS84
 from sbae_web.projects.models import Plot, Project
 from sbae_web.projects.snapshot import survey_of
@@ -41,7 +43,16 @@ def summary_of(project: Project, interpretation: Interpretation, legend: str | N
     survey = survey_of(project)
     legend = legend or survey.legends[0].key
     classes = {entry.number: {"name": entry.name, "colour": entry.colour} for entry in survey.classes[legend].values()}
-    counted = PointLabels.of(interpretation).trajectories(legend, [date.key for date in survey.dates])
+    labels, dates = PointLabels.of(interpretation), [date.key for date in survey.dates]
+    counted: list[tuple[tuple[int, ...], Any]] = labels.trajectories(legend, dates)
+    if interpretation.parts:
+        counted = [
+            (tuple(number * (other == date) for other in dates), f"{share:.0%}")
+            for date in dates
+            if (legend, date) in labels.blocks
+            for number, share in enumerate(np.bincount(list(labels.blocks[legend, date]), parts_of(interpretation)))
+            if share
+        ]
     return {
         "dates": [date.label for date in survey.dates],
         "trajectories": [

@@ -12,13 +12,13 @@ from numpy.typing import NDArray
 from estimation.arrays import Floats, Ints, combine, first_positions
 from qaqc import UNUSABLE, Interpretations, Labels
 from sbae_web.common.batches import columns_of
+from sbae_web.files.limits import MAX_POINTS
 from sbae_web.labelling.models import Assignment, Interpretation, Labeller
 from sbae_web.labelling.packing import numbered, parse_blocks
-from sbae_web.projects.layout import MAX_POINTS
 from sbae_web.projects.models import Project, Question, SurveyDate
 from sbae_web.projects.sample import Sample
 
-FIELDS = ("author", "role", "flagged", "blocks", "point_ids", "labels")
+FIELDS = ("author", "role", "flagged", "blocks", "point_ids", "labels", "parts")
 # An imported reading may sit in a planned slot, but nobody recorded its real chance.
 CHANCE = Case(
     When(~Q(purpose__in=Assignment.RANDOM), then=0.0),
@@ -70,8 +70,9 @@ class Recipe:
                 self.plot, author, found["role"].astype(np.int8), found["flagged"].astype(bool), self.chance
             ),
             interpretation=np.repeat(np.arange(len(counts), dtype=np.int32), counts),
-            point=_places(found["point_ids"].tolist(), counts, within),
+            point=_places(found["point_ids"], self.plot, counts, within),
             codes=position_of_number[numbers].T,
+            weight=_weights(found["parts"], counts),
         )
 
 
@@ -144,14 +145,22 @@ def _unpack(found: Columns, wanted: list[tuple[str, str]]) -> tuple[Ints, Ints, 
     return counts, np.broadcast_to(np.arange(most, dtype=np.int32), present.shape)[present], numbers
 
 
-def _places(point_ids: list[str], counts: Ints, within: Ints) -> Ints:
-    """A number for each point's id. Ids 1, 2, 3 and so on get 0, 1, 2, whether they are listed or implied."""
-    numbers = {name: number for number, name in enumerate(numbered(MAX_POINTS))}
-    by_text = {
-        text: np.array([numbers.setdefault(name, len(numbers)) for name in text.split("\n")])
-        for text in dict.fromkeys(filter(None, point_ids))
-    }
-    if by_text:
-        has_ids = np.repeat([bool(text) for text in point_ids], counts)
-        within[has_ids] = np.concatenate([by_text[text] for text in point_ids if text])
+def _places(point_ids: NDArray[Any], plot: Ints, counts: Ints, within: Ints) -> Ints:
+    """A number for each point, which is its position unless another reading of its plot has other ids."""
+    text, texts = pd.factorize(point_ids)
+    if len(texts) > 1:
+        is_mixed = np.isin(plot, plot[text != text[first_positions(plot)[plot]]])
+        numbers = {name: number for number, name in enumerate(numbered(MAX_POINTS))}
+        starts = np.cumsum(counts) - counts
+        for at in np.flatnonzero(is_mixed & (point_ids != "")):
+            ids = point_ids[at].split("\n")
+            within[starts[at] : starts[at] + len(ids)] = [numbers.setdefault(name, len(numbers)) for name in ids]
     return within
+
+
+def _weights(parts: NDArray[Any], counts: Ints) -> Floats | None:
+    if not any(parts):
+        return None
+    weights = np.ones(counts.sum())
+    weights[np.repeat([len(each) > 0 for each in parts], counts)] = np.frombuffer(b"".join(parts), dtype="<f8")
+    return weights

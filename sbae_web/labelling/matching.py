@@ -16,7 +16,7 @@ def trajectories(survey: Survey, interpretation: Interpretation, legend: str | N
     labels = PointLabels.of(interpretation)
     rows = [labels.blocks.get((legend, date.key), b"") for date in survey.dates]
     codes = {entry.number: entry.code for entry in survey.classes[legend].values() if not entry.missing}
-    points = [] if interpretation.flagged else zip(labels.point_ids, *rows, strict=False)
+    points = [] if interpretation.flagged or interpretation.parts else zip(labels.point_ids, *rows, strict=False)
     return {point: tuple(codes[number] for number in steps) for point, *steps in points if codes.keys() >= set(steps)}
 
 

@@ -14,6 +14,13 @@ ROLE_NAMES = {
     qaqc.Role.EXPERT.value: _("Expert"),
     qaqc.Role.CONSENSUS.value: _("Consensus"),
 }
+RULE_NAMES = {
+    qaqc.Rule.FIRST.value: _("First interpreter"),
+    qaqc.Rule.PROPORTION.value: _("All interpreters, equally"),
+    qaqc.Rule.MAJORITY.value: _("Majority"),
+    qaqc.Rule.EXPERT.value: _("Expert ruling"),
+    qaqc.Rule.CONSENSUS.value: _("Consensus ruling"),
+}
 
 
 class Labeller(models.Model):
@@ -129,12 +136,17 @@ class Batch(models.Model):
     withdrawn = models.DateTimeField(null=True, blank=True)
     # The id of every plot in the file, labelled or not.
     plots = models.JSONField(default=list, blank=True)
+    # Those of them that had no points of their own before.
+    gave_points = models.JSONField(default=list, blank=True)
     # A file with no column for flags leaves earlier flags as they are.
     has_flags = models.BooleanField(default=True)
     # Whether plots with several interpreters got them by chance, and not because they were in doubt.
     duplicates_are_random = models.BooleanField(default=True)
     # The name under which its unsigned labels went.
     unsigned = models.CharField(max_length=255, blank=True)
+    # [block, name] of each column that held a date's labels, and the names of all columns that became `extras`.
+    label_columns = models.JSONField(default=list, blank=True)
+    other_columns = models.JSONField(default=list, blank=True)
 
     class Meta:
         ordering = ["-pk"]
@@ -171,6 +183,9 @@ class Interpretation(models.Model):
     blocks = models.TextField()
     point_ids = models.TextField(blank=True)
     labels = models.BinaryField()
+    parts = models.BinaryField(default=b"", blank=True)
+    # The other columns of an imported file: a text for each, or a list of them with one for each point.
+    extras = models.JSONField(default=dict, blank=True)
     confidence = models.PositiveSmallIntegerField(choices=Confidence, null=True, blank=True)
     flagged = models.BooleanField(default=False)
     flag_reason = models.CharField(max_length=20, choices=FlagReason, blank=True)

@@ -38,7 +38,7 @@ def offer(project: Project, plot: Plot, assignment: UUID, *, details: bool) -> d
             "lat": plot.lat,
             "points": points,
             "core": plot.core(layout),
-            "outline": layout.outline(plot.lon, plot.lat),
+            "outline": plot.outline or layout.outline(plot.lon, plot.lat),
         },
     }
     if details:

@@ -3,6 +3,9 @@
 `labels` holds one byte a point, the class's number or 0 for none, for each block in turn. A block is one legend at
 one date, and `blocks` lists them as `question:date`, separated by spaces. `point_ids` has one id a line, and is
 empty where the ids are 1, 2, 3 and so on. A row thus describes itself, however the survey changes later.
+
+Labels that came as each class's share of the plot have `parts`: for each "point", its share, as a little-endian
+64-bit float. Which part has which classes is arbitrary, so only each date's totals mean anything.
 """
 
 from collections import Counter
@@ -10,15 +13,29 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any, Self
 
+import numpy as np
+
+from sbae_web.files.limits import MAX_POINTS
 from sbae_web.labelling.models import Interpretation
 from sbae_web.projects.snapshot import Survey
 
 Block = tuple[str, str]
+NUMBERS = [str(number + 1) for number in range(MAX_POINTS)]
 LabelCodes = dict[str, dict[str, list[str | None]]]
 
 
 def numbered(count: int) -> list[str]:
-    return [str(number + 1) for number in range(count)]
+    return NUMBERS[:count] if count <= len(NUMBERS) else [str(number + 1) for number in range(count)]
+
+
+def parts_of(interpretation: Interpretation) -> list[float]:
+    return np.frombuffer(interpretation.parts, dtype="<f8").tolist()
+
+
+def cells_at(own_ids: Sequence[str], cells: Sequence[str], wanted: Sequence[str]) -> list[str]:
+    """A cell for each of `own_ids`, as one for each wanted point."""
+    by_id = dict(zip(own_ids, cells, strict=False))
+    return [by_id.get(point, "") for point in wanted]
 
 
 def parse_blocks(text: str) -> list[Block]:

@@ -9,6 +9,7 @@ from django.db import transaction
 from django.db.models import Exists, Max, OuterRef
 
 from sbae_web.common.batches import chunks
+from sbae_web.common.bulk import insert_objects
 from sbae_web.labelling.models import Assignment, Claim, Interpretation
 from sbae_web.projects.models import Plot, Project
 
@@ -55,7 +56,7 @@ def plan_assignments(*, project: Project, **_signal: object) -> None:
             lag = reading and reading * DUPLICATE_LAG * draw(project.seed, "lag", key)
             new.append(
                 Assignment(
-                    project=project,
+                    project_id=project.pk,
                     plot_id=plot,
                     slot=last_slot[plot],
                     purpose=Purpose.DUPLICATE if reading else Purpose.FIRST,
@@ -68,7 +69,7 @@ def plan_assignments(*, project: Project, **_signal: object) -> None:
     for chance, changed in corrections.items():
         for ids in chunks(changed):
             Assignment.objects.filter(pk__in=ids).update(chance=chance)
-    Assignment.objects.bulk_create(new, batch_size=2000)
+    insert_objects(new)
 
 
 def _subsample(project: Project, plots: list[tuple[int, str, int | None]]) -> dict[int, float]:
@@ -76,7 +77,8 @@ def _subsample(project: Project, plots: list[tuple[int, str, int | None]]) -> di
     own = dict(project.strata.exclude(duplicate_percent=None).values_list("pk", "duplicate_percent"))
     groups: dict[int, list[tuple[float, int]]] = defaultdict(list)
     for pk, key, stratum in plots:
-        groups[stratum if stratum in own else 0].append((draw(project.seed, "duplicate", key), pk))
+        if own.get(stratum or 0, project.duplicate_percent):
+            groups[stratum if stratum in own else 0].append((draw(project.seed, "duplicate", key), pk))
     rates: dict[int, float] = {}
     for stratum, members in groups.items():
         count = math.floor(len(members) * own.get(stratum, project.duplicate_percent) / 100 + 0.5)
@@ -96,8 +98,8 @@ def _existing(project: Project) -> tuple[dict[int, list[Slot]], dict[int, int]]:
         "plot", "slot", "position", "current", *Slot._fields
     ):
         last_slot[plot] = slot
-        if Slot(*fields).purpose in Assignment.RANDOM and (position is not None or current is not None):
-            readings[plot].append(Slot(*fields))
+        if (entry := Slot(*fields)).purpose in Assignment.RANDOM and (position is not None or current is not None):
+            readings[plot].append(entry)
     return readings, last_slot
 
 

@@ -10,7 +10,6 @@ from pyproj import Geod
 from estimation.arrays import Floats
 
 MAX_POINTS_PER_SIDE = 22
-MAX_POINTS = 500
 WGS84 = Geod(ellps="WGS84")
 
 

@@ -18,7 +18,11 @@ MAX_BOUNCES = 8
 
 
 def new_region(name: str, shape: BaseGeometry) -> Region:
-    return Region(name=name, shape=shape.wkb, checksum=hashlib.sha256(shape.wkb).hexdigest())
+    return Region(name=name, shape=shape.wkb, checksum=checksum_of(shape.wkb))
+
+
+def checksum_of(shape: bytes) -> str:
+    return hashlib.sha256(shape).hexdigest()
 
 
 def shape_of(project: Project) -> BaseGeometry:

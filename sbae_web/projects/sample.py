@@ -1,6 +1,5 @@
 """A project's sample, in the form that the statistics take."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Self
 
@@ -62,9 +61,3 @@ def columns_in(plots: QuerySet[Plot]) -> list[str]:
     """The names of their own columns, judged by the oldest and the newest plots."""
     rows = plots.values_list("attributes", flat=True)
     return sorted({name for order in ("pk", "-pk") for row in rows.order_by(order)[:PLOTS_LOOKED_AT] for name in row})
-
-
-def update_plots(plots: Sequence[Plot]) -> None:
-    """Store changes to many plots. An upsert is far quicker than `bulk_update`."""
-    fields = [field.name for field in Plot._meta.concrete_fields if field.name not in ("id", "project", "key")]
-    Plot.objects.bulk_create(plots, batch_size=2000, update_conflicts=True, unique_fields=["pk"], update_fields=fields)

@@ -13,12 +13,13 @@ from rest_framework.response import Response
 from estimation import InputError
 from sbae_web.accounts.views import signed_in
 from sbae_web.common.notices import localised
+from sbae_web.labelling.models import RULE_NAMES
 from sbae_web.labelling.serializers import validated
 from sbae_web.projects.access import access_to
 from sbae_web.projects.models import DESIGN_NAMES, Project, Role
 from sbae_web.reports.downloads import FILES, run_download
 from sbae_web.reports.forms import PROTOCOLS
-from sbae_web.reports.models import RULE_NAMES, EstimateRun
+from sbae_web.reports.models import EstimateRun
 from sbae_web.reports.reading import RunReader
 from sbae_web.reports.services import Wishes, start_estimate
 

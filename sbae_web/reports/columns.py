@@ -13,9 +13,10 @@ from shapely.geometry.base import BaseGeometry
 
 from estimation.arrays import Floats
 from estimation.notices import InputError, Notice, listed
+from sbae_web.common.bulk import update_objects
 from sbae_web.files.text import name_key, natural_key, plain
 from sbae_web.projects.models import Plot, Project
-from sbae_web.projects.sample import columns_in, update_plots
+from sbae_web.projects.sample import columns_in
 from sbae_web.reports.models import MapDefinition
 
 MAX_VALUES = 255
@@ -58,7 +59,7 @@ def _located(project: Project, column: str, replace: bool) -> tuple[list[Plot], 
 def _store(plots: list[Plot], column: str, values: Sequence[str]) -> None:
     for plot, value in zip(plots, values, strict=True):
         plot.attributes[column] = value
-    update_plots(plots)
+    update_objects(plots)
 
 
 @transaction.atomic

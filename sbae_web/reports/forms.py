@@ -8,10 +8,10 @@ from django.utils.translation import gettext_lazy as _
 
 from sbae_web.accounts.models import User
 from sbae_web.files.text import name_key
+from sbae_web.labelling.models import RULE_NAMES
 from sbae_web.projects.models import DESIGN_NAMES, Project, Role
 from sbae_web.projects.survey import legend_by_key, legends_of
 from sbae_web.reports.columns import plot_columns
-from sbae_web.reports.models import RULE_NAMES
 from sbae_web.reports.services import Wishes
 
 PROTOCOLS = {

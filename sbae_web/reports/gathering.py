@@ -49,6 +49,7 @@ class Gathering:
         self.legend = legend_by_key(project, wishes.legend)
         self.dates = [date for date in project.dates.all() if date.key in wishes.dates or not wishes.dates]
         self.loaded = load_labels(project, self.legend, self.dates, ["imagery"] if wishes.interpolate else ())
+        self.proportions_only = wishes.protocol == "proportions" or self.loaded.labels.weight is not None
         self.other = self._other_reading() if wishes.against else None
         self.warnings = list(sample_history.warnings(project.sample_history))
         self.activities = self._activities()
@@ -71,7 +72,7 @@ class Gathering:
         return load_labels(other, legend, dates)
 
     def _activities(self) -> list[Activity]:
-        if len(self.dates) < 2 or self.wishes.protocol == "proportions":
+        if len(self.dates) < 2 or self.proportions_only:
             return []
         defined = self.project.activities.filter(legend=self.legend)
         return [Activity(entry.name, entry.transitions, entry.first_time_only, entry.by_age) for entry in defined]
@@ -79,7 +80,15 @@ class Gathering:
     def _settings(self) -> Settings:
         project, wishes, sample = self.project, self.wishes, self.loaded.sample
         design = DesignKind(wishes.design)
-        area = wishes.area or project.strata.aggregate(total=Sum("size"))["total"]
+        total = project.strata.aggregate(total=Sum("size"))["total"]
+        area, is_same_unit = wishes.area or total, wishes.unit in ("", project.area_unit)
+        if total and project.sizes_are_areas and is_same_unit and abs(area / total - 1) > 0.02:
+            text = Notice(
+                "The strata sum to %(total)s, but were scaled to the total area of %(area)s. Check which is right.",
+                total=f"{total:.0f}",
+                area=f"{area:.0f}",
+            )
+            self.warnings.append(text)
         sizes, second = [], self._post_stratum_sizes(area) if wishes.post_strata else []
         if second and design == DesignKind.POST_STRATIFIED:
             sizes, second, self.plots["stratum"] = second, [], self.plots.pop("post_stratum")
@@ -96,7 +105,7 @@ class Gathering:
             activities=self.activities,
             years=[decimal_year(date.label) for date in self.dates],
             merges=wishes.merges,
-            proportions_only=wishes.protocol == "proportions",
+            proportions_only=self.proportions_only,
             dominance=Dominance(wishes.threshold / 100, wishes.hierarchy) if wishes.protocol == "dominance" else None,
             map_activities=self._map_activities(),
             variance_shares=True,
@@ -159,7 +168,7 @@ class Gathering:
     def _map_activities(self) -> list[str] | None:
         if not (self.map and self.map.of_activities):
             return None
-        if len(self.dates) < 2 or self.wishes.protocol == "proportions":
+        if len(self.dates) < 2 or self.proportions_only:
             raise InputError(Notice("A map of activities can be checked only with point labels at two or more dates."))
         meanings = {meaning for _value, _size, meaning in self.map.values}
         return [activity.name for activity in self.activities if activity.name in meanings]

@@ -1,17 +1,9 @@
 from django.db import models
 from django.utils.translation import gettext_lazy as _
 
-from qaqc import Rule
 from sbae_web.jobs.models import Job
+from sbae_web.labelling.models import RULE_NAMES
 from sbae_web.projects.models import DESIGN_NAMES, Project, Question
-
-RULE_NAMES = {
-    Rule.FIRST.value: _("First interpreter"),
-    Rule.PROPORTION.value: _("All interpreters, equally"),
-    Rule.MAJORITY.value: _("Majority"),
-    Rule.EXPERT.value: _("Expert ruling"),
-    Rule.CONSENSUS.value: _("Consensus ruling"),
-}
 
 
 class ActivityDefinition(models.Model):

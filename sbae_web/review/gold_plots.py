@@ -29,7 +29,7 @@ def copy_as_gold(*, plot: Plot, use: str) -> Plot:
     key = f"gold-{plot.key}"[:200]
     if not rulings or not plot.mappable or plot.gold or project.plots.filter(key=key).exists():
         raise InputError(Notice("A gold plot is made once, from a plot that has a ruling and a location."))
-    place = {name: getattr(plot, name) for name in ("lon", "lat", "own_points", "reflected", "mappable")}
+    place = {name: getattr(plot, name) for name in ("lon", "lat", "own_points", "outline", "reflected", "mappable")}
     gold = project.plots.create(key=key, gold=use, gold_source=plot, in_sample=False, **place)
     record(
         gold,

@@ -7,7 +7,7 @@ from django.db import transaction
 
 from estimation import DesignKind
 from estimation.notices import InputError, Notice
-from sbae_web.common.batches import update_columns
+from sbae_web.common.bulk import update_columns
 from sbae_web.exchange.grid_import import store_grid
 from sbae_web.exchange.plot_import import store_plots
 from sbae_web.files.drawing import Pattern
@@ -26,7 +26,7 @@ def _previewed(project: Project, job_id: int) -> Draft:
     return draft
 
 
-def _keys(project: Project, count: int) -> list[str]:
+def new_keys(project: Project, count: int) -> list[str]:
     """Numbered on from the highest, so that no id of a gold plot or of a removed sample comes twice."""
     taken = project.plots.values_list("key", flat=True)
     last = max((int(key) for key in taken if key.isascii() and key.isdecimal()), default=0)
@@ -41,12 +41,14 @@ def adopt_sample(*, project: Project, job_id: int) -> int:
     if has_sample(project):
         strata, densities = _restratify(project, draft)
     else:
+        project.area = None
         project.strata.all().delete()
         strata, densities = _strata(project, draft), {}
         equal_chances = DesignKind.SYSTEMATIC if Pattern(answers["pattern"]).is_grid else DesignKind.SRS
         project.design = DesignKind.STRATIFIED if answers["counts"] else equal_chances
         project.drawn = {name: answers[name] for name in ("pattern", "seed")}
-    project.area, project.area_unit, project.sizes_are_areas = None, "ha", True
+    project.area_unit = project.area_unit if project.area else "ha"
+    project.sizes_are_areas = project.area_unit == "ha"
     project.save(update_fields=["drawn", "design", "area", "area_unit", "sizes_are_areas"])
     plots = [
         Plot(
@@ -57,7 +59,7 @@ def adopt_sample(*, project: Project, job_id: int) -> int:
             stratum=strata[row["stratum"]],
             inclusion_per_ha=densities.get(row["stratum"], row["inclusion_per_ha"]),
         )
-        for key, row in zip(_keys(project, len(draft.plots)), draft.plots, strict=True)
+        for key, row in zip(new_keys(project, len(draft.plots)), draft.plots, strict=True)
     ]
     store_plots(project, plots)
     draft.frame = {name: part for name, part in draft.strata.items() if name != "present"}
@@ -77,9 +79,11 @@ def _restratify(project: Project, draft: Draft) -> tuple[dict[str, Stratum], dic
     """Old and new plots of a stratum weigh the same, so all get the density that they have together."""
     rows, present, answers = draft.strata["rows"], draft.strata["present"], draft.choices["plots"]
     before = dict(project.strata.values_list("name", "duplicate_percent"))
-    strata = _strata(project, draft)
+    was_even, strata = has_equal_chances(project), _strata(project, draft)
     counts = Counter([*present["values"], *(row["stratum"] for row in draft.plots)])
     densities = {row["value"]: counts[row["value"]] / row["hectares"] for row in rows}
+    if is_even := was_even and not draft.plots:
+        densities = dict.fromkeys(densities, counts.total() / sum(row["hectares"] for row in rows))
     update_columns(
         Plot,
         list(project.plots.filter(in_sample=True).order_by("pk").values_list("pk", flat=True)),
@@ -96,7 +100,6 @@ def _restratify(project: Project, draft: Draft) -> tuple[dict[str, Stratum], dic
         strata_divided.send(Project, project=project, parents=parents)
     if draft.plots:
         project.note_in_history("added", plots=len(draft.plots), **facts)
-    is_even = has_equal_chances(project) and not draft.plots
     project.design = DesignKind.POST_STRATIFIED if is_even else DesignKind.STRATIFIED
     return strata, densities
 
@@ -110,15 +113,16 @@ def adopt_grid(*, project: Project, job_id: int) -> int:
     names = {row["value"]: row["name"] for row in draft.strata["rows"]}
     project.area_unit, project.drawn = "ha", {name: answers[name] for name in ("pattern", "seed")}
     project.save(update_fields=["area_unit", "drawn"])
-    store_grid(
-        project,
-        _keys(project, len(draft.plots)),
-        [row["lon"] for row in draft.plots],
-        [row["lat"] for row in draft.plots],
-        {"Map class": [names[row["stratum"]] for row in draft.plots]} if len(names) > 1 else {},
-        area=sum(row["hectares"] for row in draft.strata["rows"]),
-    )
-    count = len(draft.plots)
+    points = [
+        Plot(
+            key=key,
+            lon=row["lon"],
+            lat=row["lat"],
+            attributes={"Map class": names[row["stratum"]]} if len(names) > 1 else {},
+        )
+        for key, row in zip(new_keys(project, len(draft.plots)), draft.plots, strict=True)
+    ]
+    store_grid(project, [points], len(points), area=sum(row["hectares"] for row in draft.strata["rows"]))
     draft.forget("plots")
     draft.save()
-    return count
+    return len(points)

@@ -9,12 +9,12 @@ from django.db import models, transaction
 
 from estimation.notices import InputError, Notice
 from sbae_web.accounts.models import User
-from sbae_web.exchange.plot_import import store_plots
+from sbae_web.common.bulk import insert_objects
 from sbae_web.imagery.signals import imagery_changed
 from sbae_web.projects.models import Project
-from sbae_web.projects.signals import campaign_carried_over
+from sbae_web.projects.signals import campaign_carried_over, sample_changed
 from sbae_web.projects.survey import add_dates
-from sbae_web.sampling.models import Draft
+from sbae_web.sampling.models import Draft, Grid
 from sbae_web.sampling.present import frame_of, has_sample
 
 Row = TypeVar("Row", bound=models.Model)
@@ -41,27 +41,24 @@ def carry_over(*, earlier: Project, user: User, name: str, dates: dict[datetime.
     earlier.lock()
     if not has_sample(earlier):
         raise InputError(Notice("The project has no plots to carry over."))
-    history = [entry | {"late": False} for entry in earlier.sample_history]
-    project = _copied(
-        earlier, name=name, earlier_campaign=earlier, sample_history=history, **dict.fromkeys(BEGUN_AFRESH)
-    )
+    project = _copied(earlier, name=name, earlier_campaign=earlier, **dict.fromkeys(BEGUN_AFRESH))
     add_dates(project=project, dates=dates)
     _copy_survey(earlier, project)
     for membership in earlier.memberships.all():
         _copied(membership, project=project)
     strata = {stratum.pk: _copied(stratum, project=project) for stratum in earlier.strata.all()}
-    plots = [
-        _twin(
-            plot,
-            project=project,
-            stratum=strata.get(plot.stratum_id or 0),
-            came_with_labels=False,
-            **dict.fromkeys(("closed", "grid_order", "change_probability")),
+    kept = earlier.plots.exclude(in_sample=False, grid_order=None).order_by("pk")
+    plots = {
+        plot.pk: _twin(
+            plot, project=project, stratum=strata.get(plot.stratum_id or 0), came_with_labels=False, closed=None
         )
-        for plot in earlier.plots.filter(in_sample=True).order_by("pk")
-    ]
-    store_plots(project, plots)
-    project.note_in_history("carried", plots=len(plots), campaign=earlier.name)
+        for plot in kept
+    }
+    insert_objects(list(plots.values()))
+    sample_changed.send(Project, project=project)
+    project.note_in_history("carried", plots=kept.filter(in_sample=True).count(), campaign=earlier.name)
+    for grid in Grid.objects.filter(project=earlier):
+        _copied(grid, project=project, job=None, members=grid.members_as({old: new.pk for old, new in plots.items()}))
     _copy_frame(earlier, project)
     _copy_imagery(earlier, project)
     campaign_carried_over.send(Project, project=project)

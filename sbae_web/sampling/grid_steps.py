@@ -11,7 +11,8 @@ from estimation import DesignKind, Strata
 from estimation.notices import InputError, Notice
 from estimation.subsampling import FirstPhase
 from sbae_web.accounts.models import User
-from sbae_web.common.batches import columns_of, update_columns
+from sbae_web.common.batches import columns_of
+from sbae_web.common.bulk import update_columns
 from sbae_web.files.measures import as_strata
 from sbae_web.jobs.runner import Attempt, handles
 from sbae_web.jobs.services import cancel_job, start_job
@@ -54,7 +55,7 @@ def remove_grid(*, project: Project) -> None:
     project.screenings.all().delete()
     points.delete()
     Grid.objects.filter(project=project).delete()
-    Project.objects.filter(pk=project.pk).update(drawn=None)
+    Project.objects.filter(pk=project.pk).update(drawn=None, area=None)
 
 
 def _refuse_if_sampled(project: Project) -> None:
@@ -78,7 +79,7 @@ def step(name: str, doing: Notice) -> Callable[[Callable[..., None]], None]:
         @handles(f"grid-{name}")
         def run(attempt: Attempt) -> None:
             attempt.report(20, doing)
-            work(attempt, attempt.job.project, **attempt.job.arguments)
+            work(attempt, attempt.project, **attempt.job.arguments)
 
     return register
 

@@ -1,8 +1,10 @@
 import time
 import uuid
+from collections.abc import Mapping
 from contextlib import suppress
 from pathlib import Path
 
+import numpy as np
 from django.conf import settings
 from django.db import models
 from django.utils.translation import gettext_lazy as _
@@ -82,6 +84,11 @@ class Grid(models.Model):
 
     def __str__(self) -> str:
         return f"Dense grid of {self.project}"
+
+    def members_as(self, new_ids: Mapping[int, int]) -> bytes:
+        """For a copy in which the plots have other ids."""
+        pairs = np.frombuffer(self.members, dtype="<i8").reshape(-1, 2).tolist()
+        return np.array([(new_ids[plot], stratum) for plot, stratum in pairs], dtype="<i8").tobytes()
 
 
 class Screening(models.Model):

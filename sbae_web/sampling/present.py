@@ -4,18 +4,19 @@ from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
-from django.db.models import Count, Sum
+from django.db.models import Count, Max, Min, Sum
 
 from estimation import DesignKind, Strata
 from estimation.intensification import stratum_moments
 from estimation.notices import InputError, Notice, listed
-from qaqc.cautions import design_warnings
-from qaqc.planning import target_shares, targets_in
+from qaqc.cautions import UNEVEN_SAMPLE_LEVEL, design_warnings
+from qaqc.planning import best_known, target_shares, targets_in
 from qaqc.readings import Readings
-from qaqc.resolution import Rule
 from sbae_web.files.class_maps import ClassMap
+from sbae_web.files.drawing import Drawing, Pattern
 from sbae_web.files.stratifying import JOINT
 from sbae_web.files.text import name_key
+from sbae_web.files.units import hectares_in
 from sbae_web.labelling.loading import load_labels
 from sbae_web.projects.models import Project
 from sbae_web.projects.sample import Sample
@@ -24,7 +25,7 @@ from sbae_web.sampling.models import Draft
 
 # Two tools seldom give a stratum exactly the same area.
 AREA_TOLERANCE = 0.02
-MAX_TARGETS = 120
+MAX_TARGETS, EVEN_POINTS = 120, 2000
 MapRows = Sequence[dict[str, Any]]
 
 
@@ -33,7 +34,11 @@ def has_sample(project: Project) -> bool:
 
 
 def has_equal_chances(project: Project) -> bool:
-    return project.design not in (DesignKind.STRATIFIED, DesignKind.TWO_PHASE)
+    """Anyone can edit the design, so the chances that the plots were drawn with have the last word."""
+    low, high = (
+        project.plots.filter(in_sample=True).aggregate(Min("inclusion_per_ha"), Max("inclusion_per_ha")).values()
+    )
+    return project.design not in (DesignKind.STRATIFIED, DesignKind.TWO_PHASE) and (not low or high < 1.001 * low)
 
 
 def stamp_of(project: Project) -> str:
@@ -59,8 +64,10 @@ def describe(project: Project, strata: ClassMap, rows: MapRows, *, is_cut_from_f
     stratum = np.array([position[value] for value in values])
     parents = _parents(project, sample, rows, stratum)
     if not is_cut_from_frame:
-        _check_same_region(project, sample, rows, stratum, parents)
-    resolved = Readings(loaded.labels).resolved(Rule.EXPERT)
+        _check_same_region(project, sample, rows, parents)
+    if has_equal_chances(project):
+        _check_evenness(strata, sample, rows, stratum)
+    resolved = best_known(Readings(loaded.labels))
     is_lost = ~resolved.responded & np.isin(np.arange(len(values)), loaded.labels.interpretations.plot)
     targets = targets_in(resolved.plots)[:MAX_TARGETS]
     shares = target_shares(resolved.plots.keeping(resolved.responded), targets)
@@ -113,13 +120,29 @@ def _parents(project: Project, sample: Sample, rows: MapRows, stratum: Any) -> l
     return parents
 
 
-def _check_same_region(
-    project: Project, sample: Sample, rows: MapRows, stratum: Any, parents: list[str | None]
-) -> None:
+def _check_evenness(strata: ClassMap, sample: Sample, rows: MapRows, stratum: Any) -> None:
+    """The plots must be spread like points drawn evenly from the map: by class, east to west, and north to south."""
+    from scipy.stats import ks_2samp  # Slow to load.
+
+    census = strata.census()
+    drawn = Drawing(strata, census, Pattern.BALANCED, seed=0).overall(min(EVEN_POINTS, int(census.pixels.sum())))
+    even, origin = np.array([(row["lon"], row["lat"]) for row in drawn], dtype=float), sample.places[0]
+    chances = ks_2samp(*((places - origin + 180) % 360 for places in (even, sample.places))).pvalue
+    classes = Strata(tuple(row["name"] for row in rows), np.array([row["hectares"] for row in rows]), stratum)
+    if chances.min() < UNEVEN_SAMPLE_LEVEL or design_warnings(DesignKind.SRS, classes, area=1):
+        text = Notice(
+            "The project's design gives every place the same chance, but its plots are far from even over this map. "
+            "Check the design under Settings, and that the map covers only the sample's region."
+        )
+        raise InputError(text)
+
+
+def _check_same_region(project: Project, sample: Sample, rows: MapRows, parents: list[str | None]) -> None:
     """Land that the sample could not fall on must not count as sampled."""
     areas = np.array([row["hectares"] for row in rows])
     known = project.area or (project.sizes_are_areas and sum(sample.sizes.values()))
-    if known and project.area_unit == "ha" and abs(areas.sum() / known - 1) > AREA_TOLERANCE:
+    known = known and known * hectares_in(project.area_unit)
+    if known and abs(areas.sum() / known - 1) > AREA_TOLERANCE:
         text = Notice(
             "The map covers %(mapped)s ha, but the sample's region has %(known)s ha. Give the boundary of that region, "
             "or leave classes out.",
@@ -128,12 +151,6 @@ def _check_same_region(
         )
         raise InputError(text)
     if has_equal_chances(project):
-        if design_warnings(DesignKind.SRS, Strata(tuple(row["name"] for row in rows), areas, stratum), area=1):
-            text = Notice(
-                "The project's design gives every place the same chance, but its plots are far from even over this "
-                "map's classes. Check the design under Settings, and that the map covers only the sample's region."
-            )
-            raise InputError(text)
         return
     total = sum(sample.sizes.values())
     shares = {name: areas[np.array(parents) == name].sum() / areas.sum() for name in sample.sizes}

@@ -1,6 +1,5 @@
 """Gives each plot, and each point of the dense grid, a probability of change (FAO 2024, 5)."""
 
-import json
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -15,7 +14,8 @@ from estimation.notices import InputError, Notice
 from estimation.stacking import stack
 from qaqc.planning import changed_shares
 from qaqc.readings import Readings
-from sbae_web.common.batches import columns_of, update_columns
+from sbae_web.common.batches import columns_of
+from sbae_web.common.bulk import update_columns
 from sbae_web.files.measures import as_changes, as_measures, as_probability, measures_at
 from sbae_web.labelling.loading import load_labels
 from sbae_web.projects.models import Plot, Project
@@ -96,7 +96,7 @@ class Scoring:
                 *(["" if v != v else f"{v:.9g}" for v in band.tolist()] for band in self.bands.values()), strict=True
             )
             texts = [
-                json.dumps(current.get(plot, {}) | dict(zip(self.bands, row, strict=True)))
+                current.get(plot, {}) | dict(zip(self.bands, row, strict=True))
                 for plot, row in zip(self.ids.tolist(), cells, strict=True)
             ]
             update_columns(Plot, self.ids.tolist(), attributes=texts)

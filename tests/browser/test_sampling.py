@@ -1,8 +1,10 @@
 import numpy as np
+from django.db import transaction
 from playwright.sync_api import expect
 
 from sbae_web.exchange.grid_import import store_grid
 from sbae_web.jobs import runner
+from sbae_web.projects.models import Plot
 from tests.browser.desk import serious_accessibility_faults, session_cookie
 from tests.browser.site import go, press
 from tests.helpers import write_geotiff
@@ -48,7 +50,8 @@ def test_from_a_raster_to_plots_ready_for_labelling(transactional_db, visitors, 
 
 def test_screening_takes_one_key_a_point_and_loses_none_offline(transactional_db, visitors, live_server):
     team = Team()
-    store_grid(team.project, list("abcd"), [10, 10.1, 10.2, 10.3], [0] * 4, {}, area=100)
+    with transaction.atomic():
+        store_grid(team.project, [[Plot(key=str(at), lon=10 + at, lat=0) for at in range(4)]], 4, area=100)
     team.post("sam", "grid-screening", open="")
     page = visitors.page(live_server.url)
     page.context.add_cookies([session_cookie(team, "ana", live_server.url)])

@@ -6,7 +6,7 @@ import pytest
 
 from estimation import DesignKind
 from qaqc import Rule
-from sbae_web.cli import main
+from sbae_web.cli import options
 from tests.helpers import row_of
 
 POINTS = "plot_id,point_id,zone,cover\n1,1,n,forest\n1,2,n,crop\n2,1,n,forest\n3,1,s,crop\n4,1,s,forest\n"
@@ -18,7 +18,7 @@ def forest(result):
 
 
 def test_the_options_offer_every_design_and_rule():
-    assert (set(main.DESIGNS), set(main.RULES)) == (set(DesignKind), set(Rule))
+    assert (set(options.DESIGNS), set(options.RULES)) == (set(DesignKind), set(Rule))
 
 
 def test_spellings_of_ids_headers_and_classes_are_merged(sbae):

@@ -88,4 +88,9 @@ def test_parts_of_two_strata_never_share_a_name(tmp_path):
     newer = write_geotiff(tmp_path / "b.tif", np.array([[[0, 1, 0, 1]]], "uint8"), nodata=0)
     with open_map(earlier, "") as old, open_map(newer, "") as new:
         parts = write_nested(old, {1: "F", 2: "F · loss"}, new, {1: "loss"}, tmp_path / "c.tif", equal_chances=False)
-    assert [(part.name, part.parent) for part in parts] == [("F", "F"), ("F · loss (2)", "F"), ("F · loss", "F · loss")]
+    assert [(part.name, part.parent) for part in parts] == [
+        ("F", "F"),
+        ("F · loss (3)", "F"),
+        ("F · loss", "F · loss"),
+        ("F · loss (2)", "F · loss"),
+    ]

@@ -80,7 +80,7 @@ def test_a_workbook_is_searched_for_the_sheet_with_the_table(tmp_path):
         ("stratum,area\n" + "".join(f"s{n},1\n" for n in range(70)) + "b,1,5\n", ["row 72", "more cells"]),
         ('stratum,area\na,1\n"b,2\n', ["row 3", "quotation mark"]),
         ("stratum,one,two\na,1,2\n", ["which column", "one, two"]),
-        ("stratum,stratum,area\na,b,2\n", ["several columns"]),
+        ("stratum,stratum,area\na,b,2\n", ["several columns", "stratum [2]"]),
         ("stratum,area\n", ["no rows"]),
         ("\n\n", ["empty"]),
     ],

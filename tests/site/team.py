@@ -19,6 +19,10 @@ def filled_in(forms):
     return {field.html_name: field.value() for form in forms for field in form if field.value() is not None}
 
 
+def as_bytes(content):
+    return content if isinstance(content, bytes) else content.encode()
+
+
 class Team:
     def __init__(self, dates="2018 2024", **settings):
         self.clients = {}
@@ -54,7 +58,7 @@ class Team:
 
     def upload(self, kind, content, name="file.csv", **changes):
         """Send a file, and accept the proposed columns with these changes."""
-        file = SimpleUploadedFile(name, content if isinstance(content, bytes) else content.encode())
+        file = SimpleUploadedFile(name, as_bytes(content))
         page = self.post(
             "sam", {"labels": "import", "gold": "upload-gold"}.get(kind, "plots"), **{kind: "", f"{kind}-file": file}
         )
@@ -123,3 +127,35 @@ class Team:
         run = self.start_estimate(**changes)
         runner.run(run.job_id)
         return self.project.runs.get(pk=run.pk)
+
+    def export(self, table, format="csv", name="sam", **choices):
+        page = self.post(name, "exports", table=table, format=format, **choices)
+        assert page.redirect_chain, page.context["form"].errors
+        runner.run(job := self.project.jobs.latest("pk").pk)
+        return self.get(name, "export-file", job).getvalue()
+
+    def drop(self, files, name="sam"):
+        """Gives the page that follows on "New project from files"."""
+        uploads = [SimpleUploadedFile(title, as_bytes(content)) for title, content in files.items()]
+        return self._awaited(name, self.client(name).post(reverse("drop-files"), {"uploads": uploads}, follow=True))
+
+    def answer(self, page, name="sam", **changes):
+        """Send that page's form again. If a project comes of it, the team moves there."""
+        typed = {
+            key: value for key, value in (filled_in([page.context["form"]]) | changes).items() if value is not False
+        }
+        return self._awaited(name, self.client(name).post(page.request["PATH_INFO"], typed, follow=True))
+
+    def _awaited(self, name, page):
+        if (job := page.context.get("job")) and job.is_active:
+            runner.run(job.pk)
+            page = self.client(name).get(page.request["PATH_INFO"], follow=True)
+        if "guide" in page.context:
+            self.project = page.context["project"]
+            self.join("ali", "analyst")
+        return page
+
+    def adopt(self, files, **changes):
+        page = self.answer(self.answer(self.drop(files), **changes), create="")
+        assert "guide" in page.context, page.text[page.text.find("<main") :][:3000]
+        return page

@@ -33,6 +33,8 @@ WHO_MAY = {
     **{(f"design{step}",): {"supervisor"} for step in ("", "-strata", "-allocation", "-preview")},
     **{(f"grid{step}",): {"supervisor"} for step in ("", "-screening", "-probability", "-subsample")},
     **{(page,): {"supervisor"} for page in ("plot-study", "new-campaign")},
+    ("exports",): {"supervisor", "analyst"},
+    **{(page, 999): {"supervisor", "analyst"} for page in ("export-file", "api:job", "api:job-file")},
     ("screen",): {"interpreter"},
     ("surprises",): {"supervisor", "expert"},
     ("drawn-plots", 999, "csv"): {"supervisor"},

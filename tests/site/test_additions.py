@@ -169,3 +169,28 @@ def test_the_plot_study_uses_the_recorded_times(sampled):
     # Half of 10 uniform plots changed, so CV^2 is 10/9, and Student's t is 1.9655.
     assert [(row["points"], row["seconds"]) for row in found["rows"]] == [(m, 430 * m * 2 + 429 * 3) for m in (1, 2, 4)]
     assert b"Quickest" in sampled.get("sam", "plot-study", **{"as": "svg"}).content
+
+
+def test_a_wrong_design_in_the_settings_does_not_erase_the_strata(drawn, raster):
+    Project.objects.update(design="post-stratified", area=100)
+    step(drawn, "design", map=raster(50))
+    step(drawn, "design-strata", name_1="west", name_2="east")
+    add(drawn, class_a="", minimum=2)
+    assert {stratum.name for stratum in drawn.project.strata.all()} == {"stable · west", "stable · east", "loss · east"}
+    assert (drawn.project.design, drawn.project.area) == ("stratified", 100)
+    assert "The strata sum to 123" in drawn.get("ali", "estimate", drawn.estimate(area=100).number).text
+
+
+def test_a_map_that_reaches_past_a_sample_of_unknown_area_is_refused(team, raster):
+    Project.objects.update(design="srs")
+    lines = (f"{n},{10.0001 + n % 10 / 2200},{0.0005 + n // 10 / 1000}\n" for n in range(100))
+    team.upload("plots", "id,lon,lat\n" + "".join(lines))
+    step(team, "design", map=raster())
+    step(team, "design-strata", name_1="all")
+    assert "far from even" in team.get("sam", "design-allocation").text
+
+
+def test_the_previews_file_has_the_ids_that_the_plots_will_get(drawn):
+    step(drawn, "design", keep="")
+    draw = step(drawn, "design-allocation", pattern="random", minimum=2, seed=1, plots_0=1, draw="")
+    assert drawn.get("sam", "drawn-plots", draw, "csv").text.splitlines()[1].startswith("41,")

@@ -112,8 +112,8 @@ def test_imported_points_with_coordinates_are_what_a_second_interpreter_gets(db)
     team = Team(duplicate_percent=100)
     team.upload("labels", "plotid,sampleid,lon,lat,2018,2024\n1,51,10.001,5,forest,forest\n1,50,10.003,5,other,other\n")
     offer = team.next("ana")
-    assert [point["lon"] for point in offer["plot"]["points"]] == [10.001, 10.003]
-    team.save("ana", offer, labels={"land_use": {"t1": ["forest", "other"], "t2": ["forest", "other"]}})
+    assert [point["lon"] for point in offer["plot"]["points"]] == [10.003, 10.001]
+    team.save("ana", offer, labels={"land_use": {"t1": ["other", "forest"], "t2": ["other", "forest"]}})
     assert team.get("sam", "agreement").context["sections"][-1]["overall"]["estimate"] == 1
 
 

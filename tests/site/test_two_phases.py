@@ -8,6 +8,7 @@ from django.urls import reverse
 from django.utils import timezone
 
 from sbae_web.jobs import runner
+from sbae_web.projects.models import Project
 from sbae_web.sampling.models import Screening, Verdict
 from tests.helpers import row_of, write_geotiff
 from tests.site.team import filled_in
@@ -85,9 +86,10 @@ def test_a_screening_that_is_stopped_early_is_the_first_phase(gridded):
     assert found["estimate"] == pytest.approx(10 * changed)
     assert found["se"] == pytest.approx(10 * np.sqrt(changed * (100 - changed) / 99))
     assert "of 100 points. Their strata came from a quick look" in gridded.get("ali", "estimate", run.number).text
-    assert (
-        "takes more plots only from its dense grid" in gridded.post("sam", "design", boundary=polygons(a=(9, 11))).text
-    )
+    gridded.post("sam", "new-campaign", name="Later", dates="2024 2026")
+    gridded.project = Project.objects.get(name="Later")
+    draw(gridded, 40)
+    assert label_and_estimate(gridded)[1]["estimate"] == pytest.approx(10 * changed)
 
 
 def test_verdicts_are_kept_once_and_the_first_persons_latest_stands(gridded):
@@ -143,3 +145,8 @@ def test_a_drawn_grid_and_its_subsample_can_be_removed_again(team, monkeypatch):
     assert (team.project.plots.count(), team.project.assignments.count()) == (80, 0)
     team.post("sam", "grid", remove="")
     assert not team.project.plots.exists()
+    assert Project.objects.get().area is None
+
+
+def test_an_upload_cannot_take_the_ids_of_the_grid(gridded):
+    assert "points of the dense grid: g1" in gridded.upload("plots", "id,lon,lat\ng1,11,1\n").text

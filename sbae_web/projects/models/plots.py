@@ -52,6 +52,10 @@ class Plot(models.Model):
     attributes = models.JSONField(default=dict, blank=True)
     # [id, lon, lat] for each point, where they are not those of the plot design; coordinates may be null.
     own_points = models.JSONField(null=True, blank=True)
+    # The imported columns of its own points, each with a cell for every point.
+    point_columns = models.JSONField(null=True, blank=True)
+    # [lon, lat] of each corner, for a plot that came as a polygon.
+    outline = models.JSONField(null=True, blank=True)
     # {id: [lon, lat]} for points of the design that were reflected into the region when labelling began.
     reflected = models.JSONField(null=True, blank=True)
     # Whether the plot and all its points have a location, so that it can be labelled in a browser.
@@ -84,7 +88,7 @@ class Plot(models.Model):
     def leave_sample(self) -> None:
         """Forget all that a mistaken file may have said. Only the id stays, for the history."""
         self.stratum = self.own_points = self.reflected = self.inclusion_per_ha = None
-        self.in_sample = False
+        self.in_sample, self.outline, self.point_columns = False, None, None
         if self.grid_order is None:
             self.lon = self.lat = None
         self.update_mappable()

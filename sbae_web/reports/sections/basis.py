@@ -10,8 +10,8 @@ from estimation.areas import KEYS
 from sbae_web.common import charts
 from sbae_web.common.figures import Figures
 from sbae_web.common.templatetags.sbae import number
+from sbae_web.labelling.models import RULE_NAMES
 from sbae_web.reports.document import Chart, Column, Part, Section, Text
-from sbae_web.reports.models import RULE_NAMES
 from sbae_web.reports.reading import RunReader
 
 

@@ -19,7 +19,7 @@ def new_campaign(request: HttpRequest, project: Project) -> HttpResponse:
         with faults_shown_on(form):
             campaign = carry_over(earlier=project, user=signed_in(request), **form.cleaned_data)
             messages.success(
-                request, _("This is the new campaign. To add plots where land has changed since, give a map of that.")
+                request, _("This is the new campaign. Here you can add plots where land has changed since.")
             )
             return redirect("design", campaign.pk)
     return render(request, "sampling/campaign.html", {"form": form, "tab": "campaign"})

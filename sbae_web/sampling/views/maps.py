@@ -8,6 +8,7 @@ from django.urls import reverse
 from django.utils.translation import gettext as _
 from django.views.decorators.http import require_POST
 
+from estimation import DesignKind
 from estimation.notices import listed
 from sbae_web.accounts.views import signed_in
 from sbae_web.common.downloads import csv_download
@@ -20,7 +21,7 @@ from sbae_web.projects.access import project_view
 from sbae_web.projects.models import Plot, Project, Role
 from sbae_web.projects.sample import columns_in
 from sbae_web.sampling.addition_form import AdditionForm
-from sbae_web.sampling.adopting import adopt_grid, adopt_sample
+from sbae_web.sampling.adopting import adopt_grid, adopt_sample, new_keys
 from sbae_web.sampling.allocation_form import AllocationForm
 from sbae_web.sampling.forms import SourcesForm, StrataForm
 from sbae_web.sampling.models import Draft
@@ -40,6 +41,8 @@ def _page(request: HttpRequest, draft: Draft, step: str, template: str = "", **c
 @project_view(Role.SUPERVISOR)
 def sources(request: HttpRequest, project: Project) -> HttpResponse:
     draft, user = _draft(project), signed_in(request)
+    if project.design == DesignKind.TWO_PHASE and has_sample(project):
+        return redirect("grid-subsample", project.pk)
     if "keep" in request.POST and frame_of(draft):
         with faults_as_messages(request):
             start_step(project=project, user=user, step="strata", answers={"buffer": 0})
@@ -116,7 +119,11 @@ def drawn_plots(request: HttpRequest, project: Project, job_id: int, kind: str) 
     if kind != "csv" or not draft.plots:
         raise Http404
     names = {row["value"]: row["name"] for row in draft.strata["rows"]}
-    return csv_download([row | {"stratum": names[row["stratum"]]} for row in draft.plots], f"{project.name} plots")
+    keys = new_keys(project, len(draft.plots))
+    rows = [
+        row | {"plot_id": key, "stratum": names[row["stratum"]]} for key, row in zip(keys, draft.plots, strict=True)
+    ]
+    return csv_download(rows, f"{project.name} plots")
 
 
 @require_POST

@@ -177,7 +177,7 @@ export class Board {
   toggleBlinking() {
     if (this.blinker) return this.stopBlinking();
     const pane = this.activePane;
-    const dates = [pane.date, this.project.dates[this.active ? this.active - 1 : 1]];
+    const dates = [pane.date, this.project.dates[this.active ? this.active - 1 : 1] ?? pane.date];
     const swap = () => {
       dates.reverse();
       pane.title.textContent = dates[0].label;

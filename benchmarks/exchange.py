@@ -1,0 +1,95 @@
+"""Importing and exporting a large sample export, beside pandas: python -m benchmarks.exchange [PLOTS]"""
+
+import os
+import sys
+import tempfile
+import time
+from pathlib import Path
+
+import numpy as np
+
+from benchmarks.large_project import CLASSES
+from benchmarks.processes import run
+
+POINTS = 25
+HEADER = (
+    "plotid,sampleid,lon,lat,email,flagged,collection_time,analysis_duration,imagery_title,sample_geom,pl_stratum,"
+    "Land use 2018,Land use 2024\n"
+)
+
+
+def write_export(path: Path, plots: int) -> None:
+    """Simulated, in Collect Earth Online's layout. Every point has its own id and its own coordinates."""
+    random = np.random.default_rng(0)
+    with path.open("w", encoding="utf-8") as file:
+        file.write(HEADER)
+        for plot in range(plots):
+            places = (random.uniform(10, 20, 2) + random.uniform(0, 0.0006, (POINTS, 2))).tolist()
+            labels = random.choice(CLASSES, (POINTS, 2), p=[0.7, *[0.05] * 6]).tolist()
+            record = f"i{plot % 7}@example.org,false,2024-05-{plot % 28 + 1:02} 10:{plot % 60:02},{plot % 900 / 10} secs"
+            file.writelines(
+                f"{plot},{plot * POINTS + at},{x},{y},{record},Mosaic,POINT({x} {y}),s{plot % 12},{before},{after}\n"
+                for at, ((x, y), (before, after)) in enumerate(zip(places, labels, strict=True))
+            )
+
+
+def with_pandas() -> None:
+    import pandas as pd
+
+    start = time.perf_counter()
+    frame = pd.read_csv("export.csv")
+    middle = time.perf_counter()
+    frame.to_csv("copy.csv", index=False)
+    print(middle - start, time.perf_counter() - middle)
+
+
+def with_sbae(step: str) -> None:
+    """Each job runs as a worker would run it. Only that is timed."""
+    import django
+
+    django.setup()
+    from django.core.files import File
+    from django.core.management import call_command
+
+    from sbae_web.accounts.models import User
+    from sbae_web.exchange.forms import LabelColumnsForm
+    from sbae_web.exchange.uploads import store_upload
+    from sbae_web.jobs import runner
+    from sbae_web.projects import services, survey
+    from sbae_web.projects.models import Project
+
+    if step == "import":
+        call_command("migrate", verbosity=0)
+        user, classes = User.objects.create(username="supervisor"), [survey.NewClass(name, name) for name in CLASSES]
+        project = Project(name="Simulated", duplicate_percent=0)
+        services.create_project(project=project, creator=user, dates=survey.parse_dates("2018 2024"), classes=classes)
+        with Path("export.csv").open("rb") as file:
+            upload = store_upload(project=project, kind="labels", file=File(file), user=user)
+        choices = {field.name: field.value() for field in LabelColumnsForm(upload, upload.head())}
+        arguments = {"upload": upload.pk, "choices": choices}
+    else:
+        user, project, arguments = User.objects.get(), Project.objects.get(), {"table": "ceo-samples", "format": "csv"}
+    job, start = project.jobs.create(kind=step, started_by=user, arguments=arguments), time.perf_counter()
+    runner.run(job.pk)
+    job.refresh_from_db()
+    assert job.state == "done", job.faults
+    print(time.perf_counter() - start)
+
+
+def compare(plots: int) -> None:
+    with tempfile.TemporaryDirectory() as name:
+        write_export((folder := Path(name)) / "export.csv", plots)
+        os.environ.update(SBAE_HOME=name, DJANGO_SETTINGS_MODULE="sbae_web.settings", PYTHONPATH=str(Path.cwd()))
+        me = [sys.executable, "-m", "benchmarks.exchange"]
+        _, memory, printed = run([*me, "pandas"], folder)
+        print(f"{(folder / 'export.csv').stat().st_size / 1e6:.0f} MB of CSV; pandas needs {memory:.0f} MB")
+        for step, theirs in zip(("import", "export"), map(float, printed.split()), strict=True):
+            _, memory, ours = run([*me, step], folder)
+            print(f"{step}: {float(ours):.1f} s, {memory:.0f} MB; pandas {theirs:.1f} s; {float(ours) / theirs:.1f} times")
+        with next((folder / "exports").iterdir()).open("rb") as file:
+            assert sum(1 for _ in file) == plots * POINTS + 1
+
+
+if __name__ == "__main__":
+    asked = (sys.argv[1:] or ["100000"])[0]
+    compare(int(asked)) if asked.isdecimal() else with_pandas() if asked == "pandas" else with_sbae(asked)

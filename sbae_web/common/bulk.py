@@ -1,0 +1,97 @@
+"""Writes many rows, several times as fast as `bulk_create` and `bulk_update`. Call these inside a transaction."""
+
+import json
+from collections.abc import Callable, Iterable, Sequence
+from operator import attrgetter
+from typing import Any
+
+from django.db import connection
+from django.db.models import Field, Model
+
+
+def _quoted(model: type[Model], fields: Sequence[Field]) -> tuple[str, list[str]]:
+    quote = connection.ops.quote_name
+    return quote(model._meta.db_table), [quote(str(field.column)) for field in fields]
+
+
+def reserve_ids(model: type[Model], count: int) -> Sequence[int]:
+    """In rising order. Rows can then point to one another before any of them is written."""
+    table = model._meta.db_table
+    with connection.cursor() as cursor:
+        if connection.vendor == "postgresql":
+            cursor.execute(
+                "SELECT nextval(pg_get_serial_sequence(%s, 'id')) FROM generate_series(1, %s)", [table, count]
+            )
+            return sorted(row[0] for row in cursor.fetchall())
+        cursor.execute("UPDATE sqlite_sequence SET seq = seq + %s WHERE name = %s", [count, table])
+        if not cursor.rowcount:
+            cursor.execute("INSERT INTO sqlite_sequence (name, seq) VALUES (%s, %s)", [table, count])
+        cursor.execute("SELECT seq FROM sqlite_sequence WHERE name = %s", [table])
+        last = cursor.fetchone()[0]
+    return range(last - count + 1, last + 1)
+
+
+def give_ids(objects: Sequence[Model]) -> None:
+    if new := [each for each in objects if each.pk is None]:
+        for each, pk in zip(new, reserve_ids(type(new[0]), len(new)), strict=True):
+            each.pk = pk
+
+
+def for_driver(field: Field, cells: Iterable[Any]) -> Iterable[Any]:
+    """Python's values as the database takes them."""
+    adapters: dict[str, Callable[[Any], Any]] = {
+        "JSONField": json.JSONEncoder(separators=(",", ":")).encode,
+        "UUIDField": attrgetter("hex"),
+        "DateTimeField": connection.ops.adapt_datetimefield_value,
+        "DateField": connection.ops.adapt_datefield_value,
+        "CharField": str,
+        "FileField": str,
+    }
+    adapt = adapters.get(field.get_internal_type())
+    return [None if cell is None else adapt(cell) for cell in cells] if adapt else cells
+
+
+def insert_columns(model: type[Model], fields: Sequence[Field], columns: Sequence[Iterable[Any]]) -> None:
+    table, names = _quoted(model, fields)
+    rows = zip(*map(for_driver, fields, columns), strict=True)
+    with connection.cursor() as cursor, connection.wrap_database_errors:
+        if connection.vendor == "postgresql":
+            with cursor.cursor.copy(f"COPY {table} ({', '.join(names)}) FROM STDIN") as copy:
+                for row in rows:
+                    copy.write_row(row)
+        else:
+            marks = ", ".join("?" * len(names))
+            cursor.cursor.connection.executemany(f"INSERT INTO {table} ({', '.join(names)}) VALUES ({marks})", rows)
+
+
+def insert_objects(objects: Sequence[Model]) -> None:
+    """Of one model. Each gets its id. No field is filled in for them, as `auto_now_add` would."""
+    if objects:
+        give_ids(objects)
+        fields = objects[0]._meta.concrete_fields
+        insert_columns(type(objects[0]), fields, [_cells(objects, field) for field in fields])
+        for each in objects:
+            each._state.adding = False
+
+
+def _cells(objects: Sequence[Model], field: Field) -> list[Any]:
+    return [each.__dict__[field.attname] for each in objects]
+
+
+def update_columns(model: type[Model], ids: Iterable[int], **columns: Iterable[Any]) -> None:
+    """Give each row its own values."""
+    fields = [field for name in columns for field in model._meta.concrete_fields if field.name == name]
+    table, names = _quoted(model, fields)
+    with connection.cursor() as cursor:
+        cursor.executemany(
+            f"UPDATE {table} SET {', '.join(f'{name} = %s' for name in names)} WHERE id = %s",
+            list(zip(*map(for_driver, fields, columns.values()), ids, strict=True)),
+        )
+
+
+def update_objects(objects: Sequence[Model], names: Sequence[str] = ()) -> None:
+    """These fields, or all."""
+    if objects:
+        fields = [field for field in objects[0]._meta.concrete_fields if not field.primary_key]
+        columns = {field.name: _cells(objects, field) for field in fields if field.name in names or not names}
+        update_columns(type(objects[0]), [each.pk for each in objects], **columns)

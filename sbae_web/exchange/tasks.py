@@ -1,0 +1,28 @@
+"""The jobs that bring a file in, and that write one out."""
+
+from django.utils import timezone
+
+from estimation.notices import InputError, Notice
+from sbae_web.exchange.exporting import write_export
+from sbae_web.exchange.forms import COLUMN_FORMS
+from sbae_web.exchange.models import Upload
+from sbae_web.jobs.runner import Attempt, handles
+
+handles("export")(write_export)
+
+
+@handles("import")
+def import_upload(attempt: Attempt) -> None:
+    upload = Upload.objects.get(pk=attempt.job.arguments["upload"])
+    table = upload.table(progress=attempt.part(0, 45, Notice("Reading the file")))
+    attempt.report(45, Notice("Checking the rows"))
+    form = COLUMN_FORMS[upload.kind](upload, table, data=attempt.job.arguments["choices"])
+    if not form.is_valid():
+        raise InputError(Notice("The project has changed since the columns were chosen. Choose them again."))
+    store = form.checked(attempt.job.started_by)
+    # Only what was made of the cells is still needed.
+    del form, table
+    attempt.report(60, Notice("Storing the rows"))
+    with attempt.finishing():
+        attempt.tell(store())
+        Upload.objects.filter(pk=upload.pk).update(imported=timezone.now())

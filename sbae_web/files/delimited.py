@@ -1,0 +1,129 @@
+"""Reads delimited text as people save it."""
+
+import codecs
+import csv
+import os
+import re
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import replace
+from itertools import islice
+from pathlib import Path
+
+import pandas as pd
+
+from estimation.notices import InputError, Notice
+from sbae_web.files.assembling import assembled
+from sbae_web.files.headers import HEAD_ROWS, fit, header_row
+from sbae_web.files.limits import refuse_shape
+from sbae_web.files.tables import Table
+
+DELIMITERS = (",", ";", "\t", "|")
+BYTE_ORDER_MARKS = {codecs.BOM_UTF32_LE: "utf-32", codecs.BOM_UTF16_LE: "utf-16", codecs.BOM_UTF16_BE: "utf-16"}
+FALLBACK_ENCODING = "cp1252"
+CHUNK = 1 << 20
+
+
+def read_text(
+    path: Path,
+    name: str,
+    keys: set[str],
+    stated_encoding: str | None,
+    head: int | None,
+    progress: Callable[[float], None] | None,
+) -> Table:
+    def watched(chunks: Iterable[pd.DataFrame]) -> Iterator[pd.DataFrame]:
+        for chunk in chunks:
+            if progress:
+                progress(os.lseek(file.fileno(), 0, os.SEEK_CUR) / path.stat().st_size)
+            yield chunk
+
+    encoding, notes = _encoding(path, name, stated_encoding)
+    heads = {delimiter: _head(path, encoding, delimiter) for delimiter in DELIMITERS}
+    delimiter = max(heads, key=lambda candidate: fit(heads[candidate], keys))
+    start = header_row(heads[delimiter], keys, name)
+    header = heads[delimiter][start]
+    # One spare column catches a row that is too long, which pandas lets pass at the start of a chunk.
+    width = max(len(row) for row in heads[delimiter][start:]) + 1
+    refuse_shape(name, columns=width - 1)
+    try:
+        with path.open(encoding=encoding, newline="") as file:
+            list(islice(csv.reader(file, delimiter=delimiter, skipinitialspace=True), start + 1))
+            # Not dtype="category", which turns "007" into 7.
+            chunks = pd.read_csv(
+                file,
+                sep=delimiter,
+                names=range(width),
+                index_col=False,
+                dtype=object,
+                na_filter=False,
+                skip_blank_lines=False,
+                skipinitialspace=True,
+                low_memory=False,
+                nrows=head,
+                chunksize=max(1, CHUNK // width),
+            )
+            table = assembled(name, header, watched(chunks), start)
+    except (pd.errors.ParserError, csv.Error) as error:
+        raise InputError(_parse_fault(name, error, rows_above=start + 1)) from error
+    for column in table.columns[len(header) :]:
+        column.refuse(column.filled(), lambda _: _too_many_cells())
+    return replace(table, decimal_mark="." if delimiter == "," else None, warnings=notes)
+
+
+def _too_many_cells() -> Notice:
+    return Notice("The row has more cells than the header. Put quotes around any cell that holds the separator.")
+
+
+def _parse_fault(name: str, error: Exception, rows_above: int) -> Notice:
+    if line := re.search(r"fields in line (\d+)", str(error)):
+        row, problem = int(line[1]) + rows_above, _too_many_cells()
+    elif line := re.search(r"inside string starting at row (\d+)", str(error)):
+        row, problem = int(line[1]) + rows_above + 1, Notice("A quotation mark is never closed. Close or remove it.")
+    else:
+        return not_a_table(name)
+    return Notice("%(file)s, row %(row)s: %(problem)s", file=name, row=row, problem=problem)
+
+
+def not_a_table(name: str) -> Notice:
+    return Notice("%(file)s is not a table that can be read. Save it as CSV or XLSX.", file=name)
+
+
+def _encoding(path: Path, name: str, stated: str | None) -> tuple[str, list[Notice]]:
+    with path.open("rb") as file:
+        start = file.read(4096)
+    marked = next((encoding for mark, encoding in BYTE_ORDER_MARKS.items() if start.startswith(mark)), None)
+    if not marked and start.count(0) > len(start) / 4:
+        marked = "utf-16-le" if start[1::2].count(0) > start[::2].count(0) else "utf-16-be"
+    # Text in a code page is almost never valid UTF-8, so a stated code page can serve a mix of files.
+    for encoding in [marked] if marked else ["utf-8-sig", stated or FALLBACK_ENCODING]:
+        if _is_text(path, name, encoding):
+            guess = Notice(
+                "%(file)s is not UTF-8, and was read as Windows Western European. "
+                "If letters look wrong, save it as “CSV UTF-8”.",
+                file=name,
+            )
+            return encoding, [guess] if encoding == FALLBACK_ENCODING and not stated else []
+    raise InputError(
+        Notice("%(file)s holds characters that are not readable text. Save it as “CSV UTF-8” or XLSX.", file=name)
+    )
+
+
+def _is_text(path: Path, name: str, encoding: str) -> bool:
+    lines = 0
+    try:
+        with path.open(encoding=encoding, newline="") as file:
+            while text := file.read(CHUNK):
+                if "\0" in text:
+                    return False
+                refuse_shape(name, rows=(lines := lines + (text.count("\n") or text.count("\r"))))
+    except UnicodeError:
+        return False
+    return True
+
+
+def _head(path: Path, encoding: str, delimiter: str) -> list[list[str]]:
+    with path.open(encoding=encoding, newline="") as file:
+        try:
+            return list(islice(csv.reader(file, delimiter=delimiter, skipinitialspace=True), HEAD_ROWS))
+        except csv.Error:
+            return []

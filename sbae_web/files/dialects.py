@@ -1,0 +1,68 @@
+"""Tells which tool wrote a table, and which of its columns are that tool's own."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from estimation.notices import Notice
+from sbae_web.files.columns import Column
+from sbae_web.files.tables import LAT_NAMES, LON_NAMES, PLOT_NAMES, Table
+from sbae_web.files.text import header_key
+
+PLOT_PREFIX, POINT_PREFIX = "pl_", "smpl_"
+# What the tools record beside the answers.
+RECORDS = {
+    header_key(name)
+    for name in (
+        *("analyses", "collection_time", "analysis_duration", "used_geodash", "used_kml", "imagery_title"),
+        *("imagery_attributions", "sample_geom", "sample_internal_id", "confidence", "confidence_comment"),
+        *("guest interpreters", "shape", "size_m", "sample_points", "flagged_reason", "common_securewatch_date"),
+        *("total_securewatch_dates", "location_srs", "actively_saved", "plot_file", "elevation", "slope", "aspect"),
+        *(f"actively_saved_on_{part}" for part in ("year", "month", "day")),
+        *("comment", "comments", "label id", "outline", "part_of_plot", "flag_reason", "seconds", "saved", "purpose"),
+    )
+}
+
+
+@dataclass(frozen=True)
+class Dialect:
+    """A file is of it if it has one column of each of `marks`. With `prefixed`, only `pl_` columns are the plot's."""
+
+    title: Notice
+    marks: tuple[tuple[str, ...], ...]
+    prefixed: bool = False
+
+
+CEO_PEOPLE, CEO_TIMES = ("email", "user_id"), ("collection_time", "analysis_duration", "flagged")
+SEPAL_POINTS = Dialect(Notice("SEPAL points"), (("map_code",), LON_NAMES, LAT_NAMES))
+DIALECTS = (
+    Dialect(Notice("Collect Earth Online, sample export"), (("plotid",), ("sampleid",), CEO_PEOPLE, CEO_TIMES), True),
+    Dialect(Notice("Collect Earth Online, plot export"), (("plotid",), ("center_lon",), CEO_PEOPLE, CEO_TIMES), True),
+    Dialect(Notice("Collect Earth, desktop export"), (("location_x",), ("operator", "actively_saved"))),
+    Dialect(Notice("Collect Earth, desktop plots"), (("xcoordinate",), ("ycoordinate",))),
+    Dialect(Notice("SEPAL stratum areas"), (("map_code",), ("map_area",))),
+    SEPAL_POINTS,
+    Dialect(Notice("AcATaMa labels"), (("label",), ("label id",))),
+)
+TABLE, GEODATA = Dialect(Notice("A table"), ()), Dialect(Notice("Points or polygons"), ())
+
+
+def dialect_of(table: Table) -> Dialect:
+    keys = set(map(header_key, table.names))
+    fitting = (each for each in DIALECTS if all(keys & set(map(header_key, names)) for names in each.marks))
+    return next(fitting, GEODATA if table.is_geodata else TABLE)
+
+
+def is_record(name: str) -> bool:
+    return header_key(name) in RECORDS
+
+
+def with_ids(table: Table) -> Table:
+    """Points that have no ids are numbered in the order of the file."""
+    if set(map(header_key, table.names)) & set(map(header_key, PLOT_NAMES)):
+        return table
+    if not (table.is_geodata or dialect_of(table) == SEPAL_POINTS):
+        return table
+    numbers = Column("id", [str(row + 1) for row in range(len(table))], np.arange(len(table)), table.origin)
+    note = Notice("%(file)s has no ids, so its plots were numbered from 1.", file=table.name)
+    return replace(table, columns=[numbers, *table.columns], warnings=[*table.warnings, note])

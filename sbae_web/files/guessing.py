@@ -1,0 +1,174 @@
+"""Proposes what a table is, and which of its columns is which. The user always has the last word."""
+
+import re
+from collections import defaultdict
+from collections.abc import Sequence
+from contextlib import suppress
+
+import numpy as np
+
+from estimation.arrays import combine
+from estimation.notices import InputError
+from sbae_web.files import strata, tables
+from sbae_web.files.columns import Column
+from sbae_web.files.dialects import PLOT_PREFIX, POINT_PREFIX, is_record
+from sbae_web.files.label_sources import ELSE, SIDES, holds_transitions
+from sbae_web.files.numbers import is_numeric
+from sbae_web.files.tables import Table
+from sbae_web.files.text import name_key
+
+USUAL = {
+    "plot": tables.PLOT_NAMES,
+    "point": tables.POINT_NAMES,
+    "interpreter": tables.INTERPRETER_NAMES,
+    "role": tables.ROLE_NAMES,
+    "flagged": tables.FLAG_NAMES,
+    "lon": tables.LON_NAMES,
+    "lat": tables.LAT_NAMES,
+    "stratum": tables.STRATUM_NAMES,
+}
+LOOSE = {"lon": r"^lon(g|gitude)?[\W_]", "lat": r"^lat(itude)?[\W_]", "stratum": r"strat|estrato"}
+YEAR = re.compile(r"(?<!\d)(?:19[7-9]|20\d)\d(?!\d)")
+LABEL_WORDS = re.compile(r"class|label|cover|use|land|ref|categ|uso|cobertura|occupation|transition|\?")
+MOST_CLASSES = 80
+
+
+def column_named(table: Table, *names: str) -> str:
+    """Blank if there is none, or no one that is clearly meant."""
+    with suppress(InputError):
+        if column := table.find(*names):
+            return column.name
+    return ""
+
+
+def guess_roles(table: Table) -> dict[str, str]:
+    roles = {role: column_named(table, *names) for role, names in USUAL.items()}
+    for role, pattern in LOOSE.items():
+        roles[role] = roles[role] or next((name for name in table.names if re.search(pattern, name.casefold())), "")
+    if not (roles["lon"] and roles["lat"]):
+        roles["lon"] = roles["lat"] = ""
+    if roles["plot"] and not roles["point"]:
+        roles["point"] = _numbering(table, roles)
+    return roles
+
+
+def _numbering(table: Table, roles: dict[str, str]) -> str:
+    """Where a reading has several rows, the first column of whole numbers that tells them apart."""
+    keys = [table.column(roles[role]).codes for role in ("plot", "interpreter") if roles[role]]
+    if combine(*keys).max() + 1 == len(table):
+        return ""
+    for column in table.columns:
+        is_free = column.name not in roles.values() and len(column.values) <= 1000
+        if is_free and all(map(str.isdecimal, column.values)) and combine(*keys, column.codes).max() + 1 == len(table):
+            return column.name
+    return ""
+
+
+def is_sizes(table: Table, roles: dict[str, str]) -> bool:
+    size = not (roles["lon"] or roles["interpreter"]) and strata.size_column(table, strata.key_column(table))
+    return bool(size and (strata.size_words(size) or not roles["plot"]))
+
+
+def share_questions(table: Table) -> list[str]:
+    """The questions that have a column of shares for each answer."""
+    questions = defaultdict(list)
+    for column in () if column_named(table, tables.PART) else table.columns:
+        if ":" in column.name and len(column.values) < 20_000:
+            cut = column.name.find("?:") + 1 or column.name.rfind(":")
+            questions[column.name[:cut].strip()].append(column)
+    return [name for name, columns in questions.items() if len(columns) > 1 and all(map(_is_numbers, columns))]
+
+
+def _is_numbers(column: Column) -> bool:
+    return not (filled := column.filled()).any() or is_numeric(column.keeping(filled))
+
+
+def label_choices(table: Table) -> list[str]:
+    """All that could hold a date's labels."""
+    repeated = dict.fromkeys(name.rpartition(" [")[0] for name in table.names if name.endswith(" [2]"))
+    sides = [
+        column.name + side for column in _candidates(table, {}) if holds_transitions(column.values) for side in SIDES
+    ]
+    return [*share_questions(table), *sides, *filter(lambda name: column_named(table, name), repeated), *table.names]
+
+
+def _candidates(table: Table, roles: dict[str, str]) -> list[Column]:
+    """Of a code and its `_label`, only the label."""
+    merged = [name.removesuffix(" [2]") for name in table.names if name.endswith(" [2]")]
+    merged = [name for name in merged if column_named(table, name)]
+    columns = [
+        *map(table.column, merged),
+        *(each for each in table.columns if each.name.rpartition(" [")[0] not in merged),
+    ]
+    return [
+        column
+        for column in columns
+        if len(column.values) <= MOST_CLASSES
+        and column.filled().any()
+        and column.name not in roles.values()
+        and not (is_record(column.name) or column.name.casefold().startswith((PLOT_PREFIX, POINT_PREFIX, "image ")))
+        and not column_named(table, f"{column.name}_label")
+        and not any(re.fullmatch(r"-?\d+[.,]\d*[1-9]\d*", value) for value in column.values)
+    ]
+
+
+def guess_labels(table: Table, roles: dict[str, str]) -> list[str]:
+    """A source for each date, in time order; none if the table seems to be only plots."""
+    if questions := share_questions(table):
+        return max(_series(questions), key=len)
+    columns = {column.name: column for column in _candidates(table, roles)}
+    classes = {name: set(map(name_key, column.values)) - {""} for name, column in columns.items()}
+    series = [names for names in _series(list(columns)) if len(names) > 1 and classes[names[0]] & classes[names[-1]]]
+    if series:
+        chosen = max(series, key=lambda names: (len(names), bool(LABEL_WORDS.search(names[0].casefold()))))
+    elif changes := next((name for name, column in columns.items() if holds_transitions(column.values)), None):
+        return [changes + side for side in SIDES]
+    elif likely := [
+        name for name in columns if roles["interpreter"] or LABEL_WORDS.search(name.casefold()) or not roles["lon"]
+    ]:
+        chosen = [max(likely, key=lambda name: _likeness(columns[name]))]
+    else:
+        return []
+    return [
+        _with_fallback(name, [each for each in columns.values() if each.name not in chosen], columns[name])
+        for name in chosen
+    ]
+
+
+def _series(names: Sequence[str]) -> list[list[str]]:
+    """Groups of names that differ only in a year, a last number, or words such as before and after."""
+    groups = defaultdict(list)
+    for name in names:
+        text = name.casefold()
+        text = re.sub(r"before|initial|start", "0", re.sub(r"after|final|\bend\b", "1", text))
+        number = YEAR.search(text) or re.search(r"\d+(?=\D*$)", text)
+        pattern = text[: number.start()] + "#" + text[number.end() :] if number else text
+        groups[pattern].append((int(number[0]) if number else 0, name))
+    return [[name for _, name in sorted(members)] for members in groups.values()]
+
+
+def _likeness(column: Column) -> tuple[object, ...]:
+    has_words = not any(value[:1].isdigit() for value in column.values)
+    return len(column.values) > 1, bool(LABEL_WORDS.search(column.name.casefold())), has_words, column.filled().mean()
+
+
+def _with_fallback(name: str, others: list[Column], column: Column) -> str:
+    """A question that is answered just where this one is not, with some of the same classes, was asked in its place."""
+    gaps, classes = ~column.filled(), set(map(name_key, column.values)) - {""}
+    for other in others:
+        if not (other.filled() & ~gaps).any() and classes & set(map(name_key, other.values)):
+            return f"{name}{ELSE}{other.name}"
+    return name
+
+
+def guess_years(sources: Sequence[str]) -> list[str]:
+    """Those in the names, if each has its own; else blanks."""
+    if sources[0].endswith(SIDES[0]) and len(years := YEAR.findall(sources[0])) == len(sources):
+        return years
+    years = ["".join(YEAR.findall(source.partition(ELSE)[0])[:1]) for source in sources]
+    return years if all(years) and len(set(years)) == len(years) else [""] * len(sources)
+
+
+def class_counts(column: Column) -> dict[str, int]:
+    names = column.as_names()
+    return {name: count for name, count in zip(names.values, np.bincount(names.codes).tolist(), strict=False) if name}

@@ -1,0 +1,175 @@
+"""Reads the files of an intake as its plan says, and tells what they would give. The first time, it makes the plan."""
+
+import re
+from collections import Counter
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from estimation import DesignKind
+from estimation.arrays import Floats
+from estimation.notices import InputError, Notice
+from qaqc import UNUSABLE
+from sbae_web.common.notices import stored
+from sbae_web.files import guessing
+from sbae_web.files.class_maps import class_hectares, is_tiff, open_map
+from sbae_web.files.columns import Column
+from sbae_web.files.label_file import LabelFile
+from sbae_web.files.label_sources import columns_behind
+from sbae_web.files.previews import preview_of
+from sbae_web.files.shares import share_columns
+from sbae_web.files.strata import read_sizes
+from sbae_web.files.tables import Table
+from sbae_web.files.text import name_key, natural_key
+from sbae_web.transfer.models import Intake
+from sbae_web.transfer.plan import IMAGE, LABELS, MAP, PLOTS, SIZES, SKIP, FilePlan, Plan
+
+CANNOT_TELL = re.compile(
+    r"-?9999?|cloud(s|y| or .*)?|no[ _]?(data|image|imagery)|not sure|unsure|unknown|uninterpretable"
+)
+MOST_VALUES = 255
+
+
+@dataclass
+class Examination:
+    intake: Intake
+    progress: Callable[[float], None]
+    values: Counter[str] = field(default_factory=Counter)
+    readers: dict[str, set[str]] = field(default_factory=dict)
+    people: Counter[str] = field(default_factory=Counter)
+    plots: set[str] = field(default_factory=set)
+    strata: Counter[str] = field(default_factory=Counter)
+    sizes: dict[str, float] = field(default_factory=dict)
+    corners: list[Floats] = field(default_factory=list)
+    flagged: int = 0
+
+    def __post_init__(self) -> None:
+        intake, self.is_first = self.intake, not self.intake.plan
+        files = [FilePlan(file["name"], "") for file in intake.files]
+        self.plan = Plan(Path(files[0].name).stem[:200], files) if self.is_first else Plan.from_json(intake.plan)
+        self.files = [self._examine(at, file) for at, file in enumerate(self.plan.files)]
+        if self.is_first:
+            self._propose_project()
+
+    def _examine(self, at: int, file: FilePlan) -> dict[str, Any]:
+        found: dict[str, Any] = {"name": file.name, "is_raster": is_tiff(path := self.intake.path(at))}
+        try:
+            if found["is_raster"]:
+                notes = self._raster(file, path)
+            else:
+                table = file.table(path, lambda share: self.progress((at + share) / len(self.plan.files)))
+                found |= preview_of(table) | {"count": len(table), "sources": guessing.label_choices(table)}
+                found["dialect"] = stored(found["dialect"])
+                notes = self._table(file, table)
+        except InputError as error:
+            file.kind = file.kind or SKIP
+            return found | {"faults": [stored(fault) for fault in error.notices]}
+        return found | {"notes": [stored(note) for note in notes]}
+
+    def _raster(self, file: FilePlan, path: Path) -> list[Notice]:
+        if self.is_first:
+            with open_map(path, file.name, bands=1000) as raster:
+                file.kind = IMAGE if raster.dataset.count > 2 else MAP
+            file.date = "".join(guessing.YEAR.findall(file.name)[:1])
+        if file.kind == MAP:
+            self.sizes = self.sizes or class_hectares(path, file.name)
+        return []
+
+    def _table(self, file: FilePlan, table: Table) -> list[Notice]:
+        if self.is_first:
+            file.propose(table)
+        if file.kind == SIZES:
+            self.sizes = read_sizes(table, **file.chosen("stratum", "size"))
+        elif file.kind in (PLOTS, LABELS) and not file.roles["plot"]:
+            raise InputError(Notice("Say which column holds the plot's id."))
+        elif file.kind == PLOTS:
+            if not (file.roles["lon"] and file.roles["lat"]):
+                raise InputError(Notice("Say which columns hold longitude and latitude, or which hold labels."))
+            plots = file.plot_file(table)
+            self._note_plots(plots.ids.values, plots.stratum, plots.places)
+        elif file.kind == LABELS:
+            if not any(file.labels):
+                raise InputError(Notice("Choose the column of labels for at least one date."))
+            self._count_values(file, table)
+            return self._labels(self.plan.label_file(file, table))
+        return table.warnings
+
+    def _count_values(self, file: FilePlan, table: Table) -> None:
+        counts: Counter[str] = Counter()
+        for source in filter(None, file.labels):
+            counts.update(dict.fromkeys(shares := share_columns(table, source), 0))
+            for name in () if shares else columns_behind(table, source):
+                counts.update(guessing.class_counts(table.column(name)))
+        known = {name_key(value): value for value in [*self.values, *self.plan.meanings]}
+        for value, count in counts.items() if len(counts) <= MOST_VALUES else ():
+            spelling = known.setdefault(name_key(value), value)
+            self.values[spelling] += count
+            if spelling not in self.plan.meanings:
+                self.plan.meanings[spelling] = spelling
+                self.plan.unusable += [spelling] * bool(CANNOT_TELL.fullmatch(name_key(value)))
+
+    def _note_plots(self, keys: Any, strata: Column | None, places: Floats | None) -> None:
+        self.plots.update(keys)
+        if strata and not self.strata:
+            self.strata.update(strata.cells())
+        if places is not None and not np.isnan(places).all():
+            self.corners += [np.nanmin(places, axis=0), np.nanmax(places, axis=0)]
+
+    def _labels(self, file: LabelFile) -> list[Notice]:
+        labels, entries = file.labels, file.labels.interpretations
+        self._note_plots(labels.plots, file.stratum, file.places)
+        has_label = np.bincount(labels.interpretation, (labels.codes != UNUSABLE).any(axis=1)) > 0
+        kept = has_label | entries.flagged
+        for plot, person in zip(entries.plot[kept].tolist(), entries.interpreter[kept].tolist(), strict=True):
+            self.readers.setdefault(labels.plots[plot], set()).add(labels.interpreters[person])
+            self.people[labels.interpreters[person]] += 1
+        self.flagged += int(entries.flagged.sum())
+        gaps = (labels.codes == UNUSABLE).any(axis=1) & (has_label & ~entries.flagged)[labels.interpretation]
+        notes = [
+            Notice(
+                "Readings skipped, having no label: %(count)s. Their plots wait in the queue.", count=int((~kept).sum())
+            ),
+            Notice("Flagged readings, which are kept but not counted: %(count)s.", count=int(entries.flagged.sum())),
+            Notice(
+                "Points that lack a label at some date, and count only without it: %(count)s.", count=int(gaps.sum())
+            ),
+        ]
+        shares = Notice("These are plot proportions. They give areas and net change, but no transitions or agreement.")
+        return [note for note in notes if note.values["count"]] + [shares] * file.is_shares + file.warnings
+
+    def _propose_project(self) -> None:
+        plan = self.plan
+        years = {at: guessing.guess_years(file.labels) for at, file in plan.of_kind(LABELS)}
+        named = {year for found in years.values() for year in found} | {file.date for _, file in plan.of_kind(IMAGE)}
+        most = max(map(len, years.values()), default=0 if any(named) else 2)
+        plan.dates = sorted(filter(None, named))
+        # The user must give those that no name tells.
+        plan.dates += [""] * (most - len(plan.dates))
+        for at, file in plan.of_kind(LABELS):
+            by_date = dict(zip(years[at], file.labels, strict=True))
+            file.labels = (
+                [by_date.get(date, "") for date in plan.dates]
+                if all(by_date)
+                else (file.labels + [""] * len(plan.dates))[: len(plan.dates)]
+            )
+        plan.design = DesignKind.STRATIFIED if self.sizes or self.strata else DesignKind.SRS
+
+    def findings(self) -> dict[str, Any]:
+        sizes = {name_key(name): size for name, size in self.sizes.items()}
+        names = {name_key(name): name for name in [*self.sizes, *self.strata]}
+        return {
+            "files": self.files,
+            "values": [[value, self.values[value]] for value in sorted(self.values, key=natural_key)],
+            "plots": len(self.plots),
+            "interpretations": sum(map(len, self.readers.values())),
+            "duplicated": sum(len(people) > 1 for people in self.readers.values()),
+            "flagged": self.flagged,
+            "people": self.people.most_common(),
+            "strata": [[name, self.strata.get(name), sizes.get(key)] for key, name in names.items()][:MOST_VALUES],
+            "extent": [*np.min(self.corners, axis=0).tolist(), *np.max(self.corners, axis=0).tolist()]
+            if self.corners
+            else None,
+        }

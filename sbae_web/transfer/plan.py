@@ -1,0 +1,109 @@
+"""What is to be made of some files: proposed by us, and corrected by the user."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+from typing import Any, Self
+
+from estimation import DesignKind
+from sbae_web.exchange.forms import LABEL_ROLES
+from sbae_web.files import guessing, strata
+from sbae_web.files.dialects import with_ids
+from sbae_web.files.label_file import LabelFile, PlaceColumns
+from sbae_web.files.label_sources import SIDES
+from sbae_web.files.labels import LabelColumns
+from sbae_web.files.plot_file import PlotFile
+from sbae_web.files.reader import ReadOptions, read_table
+from sbae_web.files.shares import share_columns
+from sbae_web.files.tables import LAT_NAMES, LON_NAMES, Table
+from sbae_web.files.text import name_key
+from sbae_web.projects.survey import NewClass
+
+LABELS, PLOTS, SIZES, MAP, IMAGE, SKIP = "labels", "plots", "sizes", "map", "image", "skip"
+
+
+@dataclass
+class FilePlan:
+    """`labels` has a source, or a blank, for each date of the plan. `date` is that of an image."""
+
+    name: str
+    kind: str
+    roles: dict[str, str] = field(default_factory=dict)
+    labels: list[str] = field(default_factory=list)
+    projection: str = ""
+    encoding: str = ""
+    are_areas: bool = True
+    date: str = ""
+
+    def table(self, path: Path, progress: Callable[[float], None] | None = None) -> Table:
+        options = ReadOptions(encoding=self.encoding or None, progress=progress)
+        expected = (*LON_NAMES, *LAT_NAMES, *strata.SIZE_WORDS)
+        return with_ids(read_table(path, name=self.name, expected=expected, options=options))
+
+    def chosen(self, *roles: str) -> dict[str, Any]:
+        return {role: self.roles.get(role, "") for role in roles}
+
+    def plot_file(self, table: Table) -> PlotFile:
+        return PlotFile(table.projected(self.projection), **self.chosen("plot", "lon", "lat", "point", "stratum"))
+
+    def propose(self, table: Table) -> None:
+        self.roles = guessing.guess_roles(table)
+        if guessing.is_sizes(table, self.roles):
+            size = strata.size_column(table, key := strata.key_column(table))
+            assert size
+            self.kind, self.are_areas = SIZES, strata.holds_areas(size)
+            self.roles |= {"stratum": key.name, "size": size.name}
+        else:
+            self.labels = guessing.guess_labels(table, self.roles)
+            self.kind = LABELS if self.labels else PLOTS
+
+
+@dataclass
+class Plan:
+    """`meanings` gives values of the label columns another name. Those in `unusable` mean "cannot tell"."""
+
+    name: str
+    files: list[FilePlan]
+    dates: list[str] = field(default_factory=list)
+    design: str = DesignKind.SRS.value
+    area: float | None = None
+    unit: str = "ha"
+    meanings: dict[str, str] = field(default_factory=dict)
+    unusable: list[str] = field(default_factory=list)
+    duplicates_are_random: bool = True
+
+    @classmethod
+    def from_json(cls, stored: dict[str, Any]) -> Self:
+        return replace(cls(**stored), files=[FilePlan(**file) for file in stored["files"]])
+
+    def of_kind(self, *kinds: str) -> list[tuple[int, FilePlan]]:
+        return [(at, file) for kind in kinds for at, file in enumerate(self.files) if file.kind == kind]
+
+    @property
+    def has_transitions(self) -> bool:
+        return any(side in source for _, file in self.of_kind(LABELS) for source in file.labels for side in SIDES)
+
+    def _codes(self) -> dict[str, str]:
+        """A value stays its class's code, so that later files and exports can use it. Merged ones take the first's."""
+        if self.has_transitions:
+            return {value: text for value, text in self.meanings.items() if value not in self.unusable}
+        first: dict[str, str] = {}
+        return {value: first.setdefault(name_key(name), value) for value, name in self.meanings.items()}
+
+    def label_file(self, file: FilePlan, table: Table) -> LabelFile:
+        """Values that cannot be used are kept, as classes that mean "cannot tell", where that can be done."""
+        sources = list(filter(None, file.labels))
+        drops = self.has_transitions or any(share_columns(table, source) for source in sources)
+        columns = LabelColumns(
+            sources, missing=self.unusable * drops, recode=self._codes(), **file.chosen(*LABEL_ROLES)
+        )
+        places = PlaceColumns(**file.chosen("lon", "lat", "stratum"))
+        return LabelFile(table.projected(file.projection), columns, places, unsigned=file.name)
+
+    def classes(self, found: Sequence[str]) -> list[NewClass]:
+        names = {} if self.has_transitions else {name_key(value): name for value, name in self.meanings.items()}
+        unusable, codes = set(map(name_key, self.unusable)), {name_key(code): code for code in reversed(found)}
+        return [
+            NewClass(names.get(key, codes[key]), codes[key], missing=key in unusable)
+            for key in dict.fromkeys(map(name_key, found))
+        ]
