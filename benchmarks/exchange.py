@@ -26,7 +26,9 @@ def write_export(path: Path, plots: int) -> None:
         for plot in range(plots):
             places = (random.uniform(10, 20, 2) + random.uniform(0, 0.0006, (POINTS, 2))).tolist()
             labels = random.choice(CLASSES, (POINTS, 2), p=[0.7, *[0.05] * 6]).tolist()
-            record = f"i{plot % 7}@example.org,false,2024-05-{plot % 28 + 1:02} 10:{plot % 60:02},{plot % 900 / 10} secs"
+            record = (
+                f"i{plot % 7}@example.org,false,2024-05-{plot % 28 + 1:02} 10:{plot % 60:02},{plot % 900 / 10} secs"
+            )
             file.writelines(
                 f"{plot},{plot * POINTS + at},{x},{y},{record},Mosaic,POINT({x} {y}),s{plot % 12},{before},{after}\n"
                 for at, ((x, y), (before, after)) in enumerate(zip(places, labels, strict=True))
@@ -85,7 +87,9 @@ def compare(plots: int) -> None:
         print(f"{(folder / 'export.csv').stat().st_size / 1e6:.0f} MB of CSV; pandas needs {memory:.0f} MB")
         for step, theirs in zip(("import", "export"), map(float, printed.split()), strict=True):
             _, memory, ours = run([*me, step], folder)
-            print(f"{step}: {float(ours):.1f} s, {memory:.0f} MB; pandas {theirs:.1f} s; {float(ours) / theirs:.1f} times")
+            print(
+                f"{step}: {float(ours):.1f} s, {memory:.0f} MB; pandas {theirs:.1f} s; {float(ours) / theirs:.1f} times"
+            )
         with next((folder / "exports").iterdir()).open("rb") as file:
             assert sum(1 for _ in file) == plots * POINTS + 1
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from estimation import Design, DesignKind, InputError, Strata
 from estimation.allocation import Expectations
-from estimation.arrays import Floats
+from estimation.arrays import Flags, Floats
 from estimation.intensification import plots_to_add, stratum_moments, with_allowance
 from estimation.notices import Notice, refuse_unknown
 from estimation.plot_study import Pilot, quickest, square_offsets
@@ -42,17 +42,18 @@ def _target(text: str, inputs: Inputs) -> Target:
     return before, after
 
 
-def _strata(inputs: Inputs) -> Strata:
-    sizes = dict(inputs.read_strata())
-    return Strata.from_names(inputs.plots["stratum"], sizes) if sizes else Strata.single(len(inputs.labels.plots))
+def _design(inputs: Inputs, plots: Flags) -> Design:
+    if sizes := dict(inputs.read_strata()):
+        return Design(DesignKind.STRATIFIED, Strata.from_names(inputs.plots["stratum"], sizes).keeping(plots))
+    return Design.simple(int(plots.sum()))
 
 
 def intensify(options: Namespace) -> None:
     if options.design == DesignKind.TWO_PHASE:
         raise InputError(Notice("A two-phase sample takes more plots only from its dense grid, under Two phases."))
     inputs = Inputs(options)
-    strata, resolved = _strata(inputs), Readings(inputs.labels).resolved(Rule(options.rule))
-    used = Design(DesignKind.STRATIFIED, strata.keeping(resolved.responded)).strata
+    resolved = Readings(inputs.labels).resolved(Rule(options.rule))
+    used = _design(inputs, resolved.responded).strata
     targets = [_target(text, inputs) for text, _ in options.target]
     shares = target_shares(resolved.plots.keeping(resolved.responded), targets)
     means, deviations = stratum_moments(shares, used.of_plot, len(used.names))
@@ -74,11 +75,11 @@ def intensify(options: Namespace) -> None:
 
 def plot_study(options: Namespace) -> None:
     inputs = Inputs(options)
-    labels, strata = inputs.labels, _strata(inputs)
+    labels = inputs.labels
     if point := inputs.rows.point:
         labels = replace(labels, point=point.natural_ranks()[point.codes])
     plots, hits, _ = pilot_points(labels, _target(options.target[0], inputs))
-    pilot = Pilot(Design(DesignKind.STRATIFIED, strata.keeping(plots)), hits, square_offsets(hits.shape[1]))
+    pilot = Pilot(_design(inputs, plots), hits, square_offsets(hits.shape[1]))
     subsets = pilot.rows(_share(options.target[1]), options.point_seconds, options.plot_seconds, options.confidence)
     rows: list[Row] = [
         {"quantity": name, "estimate": value}

@@ -1,12 +1,32 @@
 """Writes many rows, several times as fast as `bulk_create` and `bulk_update`. Call these inside a transaction."""
 
-import json
 from collections.abc import Callable, Iterable, Sequence
+from functools import cache
 from operator import attrgetter
-from typing import Any
+from typing import Any, TypeVar
 
+import orjson
 from django.db import connection
 from django.db.models import Field, Model
+from django.db.models.base import ModelState
+
+Row = TypeVar("Row", bound=Model)
+
+
+@cache
+def _defaults(model: type[Model]) -> tuple[dict[str, Any], dict[str, Callable[[], Any]]]:
+    fields = model._meta.concrete_fields
+    makers = {field.attname: field.default for field in fields if field.has_default() and callable(field.default)}
+    return {field.attname: field.get_default() for field in fields}, makers
+
+
+def new(model: type[Row], **values: Any) -> Row:
+    """As `model(**values)`, in a fifth of the time. A related row goes by its id."""
+    constants, makers = _defaults(model)
+    row = model.__new__(model)
+    made = {name: make() for name, make in makers.items() if name not in values}
+    row.__dict__.update(constants, _state=ModelState(), **made, **values)
+    return row
 
 
 def _quoted(model: type[Model], fields: Sequence[Field]) -> tuple[str, list[str]]:
@@ -32,15 +52,15 @@ def reserve_ids(model: type[Model], count: int) -> Sequence[int]:
 
 
 def give_ids(objects: Sequence[Model]) -> None:
-    if new := [each for each in objects if each.pk is None]:
-        for each, pk in zip(new, reserve_ids(type(new[0]), len(new)), strict=True):
+    if lacking := [each for each in objects if each.pk is None]:
+        for each, pk in zip(lacking, reserve_ids(type(lacking[0]), len(lacking)), strict=True):
             each.pk = pk
 
 
 def for_driver(field: Field, cells: Iterable[Any]) -> Iterable[Any]:
     """Python's values as the database takes them."""
     adapters: dict[str, Callable[[Any], Any]] = {
-        "JSONField": json.JSONEncoder(separators=(",", ":")).encode,
+        "JSONField": lambda value: orjson.dumps(value, option=orjson.OPT_SERIALIZE_NUMPY).decode(),
         "UUIDField": attrgetter("hex"),
         "DateTimeField": connection.ops.adapt_datetimefield_value,
         "DateField": connection.ops.adapt_datefield_value,

@@ -9,6 +9,7 @@ from qaqc import Role
 from sbae_web.exchange.export_source import Record, Source, sheet_of
 from sbae_web.exchange.export_tables import named
 from sbae_web.files.dialects import PLOT_PREFIX, POINT_PREFIX
+from sbae_web.files.tables import A_POINT, SHAPE
 from sbae_web.files.text import header_key
 from sbae_web.files.writers import Sheet
 from sbae_web.labelling.models import Interpretation
@@ -77,9 +78,10 @@ def sample_export(source: Source) -> Sheet:
         for revision in revisions or [None]:  # type: ignore[list-item]
             ids, record = source.labels(revision, field_of) if revision else (None, {})
             record |= source.points(plot, ids) | source.plot(plot) | {"flagged": "false"}
-            record |= {"sampleid": record["point_id"], "sample_geom": _geometry(record)}
+            record |= {"sampleid": record["point_id"]}
             record |= _reading(source, revision) if revision else {}
-            yield record | {name: record[key] for key, name in as_imported.items() if key in record}
+            came = {name: record[key] for key, name in as_imported.items() if key in record}
+            yield record | came | {SHAPE: _geometry(record, came.get(SHAPE, A_POINT))}
 
     columns = {"plot_id": "plotid"} | named(
         "sampleid", "sample_internal_id", "lon", "lat", "email", "flagged", *RECORDS
@@ -97,11 +99,13 @@ def sample_export(source: Source) -> Sheet:
     return sheet_of("samples", columns, ["lon", "lat"], pieces)
 
 
-def _geometry(record: Record) -> list[str] | str:
-    lons, lats = record["lon"], record["lat"]
-    if isinstance(lons, list):
-        return [f"POINT({lon} {lat})" for lon, lat in zip(lons, lats, strict=True)]
-    return "" if lons is None else f"POINT({lons} {lats})"
+def _geometry(record: Record, shapes: list[str] | str) -> list[str]:
+    count = len(record["point_id"])
+    columns = (each if isinstance(each, list) else [each] * count for each in (shapes, record["lon"], record["lat"]))
+    return [
+        shape if shape != A_POINT else "" if lon is None else f"POINT({lon} {lat})"
+        for shape, lon, lat in zip(*columns, strict=True)
+    ]
 
 
 def _reading(source: Source, revision: Interpretation) -> Record:

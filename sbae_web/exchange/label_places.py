@@ -10,6 +10,7 @@ from dataclasses import dataclass, field
 
 from estimation.arrays import first_positions
 from estimation.notices import InputError, Notice
+from sbae_web.common import bulk
 from sbae_web.exchange.plot_import import known_plots, refuse_reserved, strata_named_in
 from sbae_web.files.label_file import FilePlot, FileReading, LabelFile
 from sbae_web.files.limits import MAX_POINTS
@@ -56,7 +57,8 @@ class Placing:
         plots, faults = [], list[Notice]()
         for entry in piece:
             plots.append(
-                plot := known.get(entry.key) or Plot(project_id=self.project.pk, key=entry.key, in_sample=False)
+                plot := known.get(entry.key)
+                or bulk.new(Plot, project_id=self.project.pk, key=entry.key, in_sample=False)
             )
             self.added += not plot.in_sample
             plot.came_with_labels |= not plot.in_sample

@@ -10,8 +10,8 @@ from django.db import transaction
 
 from estimation import DesignKind
 from estimation.notices import InputError, Notice, listed
+from sbae_web.common import bulk
 from sbae_web.common.batches import chunks
-from sbae_web.common.bulk import insert_objects, update_objects
 from sbae_web.files.columns import Column
 from sbae_web.files.plot_file import PlotFile, PlotRow
 from sbae_web.files.plots import refuse_long, swapped
@@ -37,7 +37,9 @@ def import_plots(*, project: Project, file: PlotFile) -> list[Notice]:
     begun, counts = plots_in_use(project), Counter[str]()
     for piece in file.pieces():
         known = known_plots(project, [row.key for row in piece])
-        plots = [known.get(row.key) or Plot(project_id=project.pk, key=row.key, in_sample=False) for row in piece]
+        plots = [
+            known.get(row.key) or bulk.new(Plot, project_id=project.pk, key=row.key, in_sample=False) for row in piece
+        ]
         pairs = list(zip(plots, piece, strict=True))
         refuse_reserved(plots)
         file.ids.refuse_rows(
@@ -140,13 +142,15 @@ def import_gold(*, project: Project, file: PlotFile, use: str) -> list[Notice]:
         ),
     )
     for piece in file.pieces():
-        insert_objects([outside_sample(project, row, gold=use) for row in piece])
+        bulk.insert_objects([outside_sample(project, row, gold=use) for row in piece])
     return [Notice("Gold plots added: %(count)s.", count=len(file.ids.values)), *file.warnings]
 
 
 def outside_sample(project: Project, row: PlotRow, **fields: object) -> Plot:
     _take(
-        plot := Plot(project_id=project.pk, key=row.key, in_sample=False, mappable=True, **fields), row, is_begun=False
+        plot := bulk.new(Plot, project_id=project.pk, key=row.key, in_sample=False, mappable=True, **fields),
+        row,
+        is_begun=False,
     )
     return plot
 
@@ -174,8 +178,8 @@ def save_plots(project: Project, plots: Sequence[Plot]) -> None:
     if project.region_id and (located := [plot for plot in plots if plot.mappable]):
         lons, lats = np.array([(plot.lon, plot.lat) for plot in located]).T
         refuse_places_outside(shape_of(project), [plot.key for plot in located], lons, lats)
-    update_objects([plot for plot in plots if plot.pk])
-    insert_objects([plot for plot in plots if not plot.pk])
+    bulk.update_objects([plot for plot in plots if plot.pk])
+    bulk.insert_objects([plot for plot in plots if not plot.pk])
 
 
 def finish_plots(project: Project) -> None:
@@ -222,7 +226,7 @@ def remove_sample(*, project: Project) -> None:
     with_history = list(project.plots.filter(gold="", assignments__revisions__isnull=False).distinct())
     for plot in with_history:
         plot.leave_sample()
-    update_objects(with_history)
+    bulk.update_objects(with_history)
     project.plots.filter(gold="", grid_order=None).exclude(assignments__revisions__isnull=False).delete()
     project.assignments.filter(plot__grid_order__isnull=False, revisions=None).delete()
     project.plots.exclude(grid_order=None).update(in_sample=False, stratum=None, inclusion_per_ha=None)

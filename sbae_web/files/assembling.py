@@ -24,34 +24,40 @@ MANY_VALUES = 50_000
 class _Gatherer:
     """One column, chunk by chunk."""
 
-    def __init__(self) -> None:
+    def __init__(self, most_rows: int) -> None:
+        self.most_rows, self.count = most_rows, 0
         self.known: dict[str, int] = {}
         self.codes: list[Ints] = []
-        self.bulk: list[NDArray[Any]] = []
+        self.packed: NDArray[Any] | None = None
 
     def add(self, cells: NDArray[np.object_]) -> None:
-        if self.bulk:
-            self.codes.append(np.arange(len(cells), dtype=np.int32) + sum(map(len, self.bulk)))
-            self.bulk.append(cells.astype(TEXT))
+        if self.packed is not None:
+            self.codes.append(np.arange(self.count, self.count + len(cells), dtype=np.int32))
+            self.packed[self.count : self.count + len(cells)] = cells
+            self.count += len(cells)
             return
         # By identity, which is far quicker than by text. The parser mostly reuses one object for equal cells.
         local, identities = pd.factorize(np.frombuffer(cells.tobytes(), dtype=np.intp))
         distinct, known = cells[first_positions(local, len(identities))].tolist(), self.known
         self.codes.append(compact(np.array([known.setdefault(text, len(known)) for text in distinct], int))[local])
         if len(known) > max(MANY_VALUES, sum(map(len, self.codes)) / 2):
-            self.bulk, self.known = [np.array(list(known), dtype=TEXT)], {}
+            # Made at full length at once, since joining pieces would take twice the memory.
+            self.packed, self.count, self.known = np.zeros(self.most_rows, dtype=TEXT), len(known), {}
+            self.packed[: self.count] = list(known)
 
     def column(self, name: str, origin: Origin) -> Column:
-        values = Texts(np.concatenate(self.bulk)) if self.bulk else list(self.known)
-        codes, self.bulk, self.codes = np.concatenate(self.codes), [], []
+        values = list(self.known) if self.packed is None else Texts(self.packed[: self.count])
+        codes, self.codes = np.concatenate(self.codes), []
         return Column(name, values, codes, origin)
 
 
-def assembled(name: str, header: Sequence[str], chunks: Iterable[pd.DataFrame], header_row: int) -> Table:
+def assembled(
+    name: str, header: Sequence[str], chunks: Iterable[pd.DataFrame], header_row: int, most_rows: int
+) -> Table:
     gatherers: list[_Gatherer] = []
     count = 0
     for chunk in chunks:
-        gatherers, count = gatherers or [_Gatherer() for _ in chunk.columns], count + len(chunk)
+        gatherers, count = gatherers or [_Gatherer(most_rows) for _ in chunk.columns], count + len(chunk)
         for gatherer, (_, cells) in zip(gatherers, chunk.items(), strict=True):
             gatherer.add(cells.to_numpy())
     if not count:

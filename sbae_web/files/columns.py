@@ -57,6 +57,10 @@ class Column:
             return np.full(len(self.codes), passed.any())
         return passed[self.codes]
 
+    def lengths(self) -> Ints:
+        is_packed = isinstance(self.values, Texts)
+        return (np.strings.str_len(self._array) if is_packed else np.array([*map(len, self.values)], int))[self.codes]
+
     def filled(self) -> Flags:
         if isinstance(self.values, Texts):
             return ((self._array != "") & ~np.strings.isspace(self._array))[self.codes]

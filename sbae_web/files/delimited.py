@@ -15,7 +15,8 @@ from estimation.notices import InputError, Notice
 from sbae_web.files.assembling import assembled
 from sbae_web.files.headers import HEAD_ROWS, fit, header_row
 from sbae_web.files.limits import refuse_shape
-from sbae_web.files.tables import Table
+from sbae_web.files.tables import A_POINT, SHAPE, Table
+from sbae_web.files.text import header_key
 
 DELIMITERS = (",", ";", "\t", "|")
 BYTE_ORDER_MARKS = {codecs.BOM_UTF32_LE: "utf-32", codecs.BOM_UTF16_LE: "utf-16", codecs.BOM_UTF16_BE: "utf-16"}
@@ -35,9 +36,9 @@ def read_text(
         for chunk in chunks:
             if progress:
                 progress(os.lseek(file.fileno(), 0, os.SEEK_CUR) / path.stat().st_size)
-            yield chunk
+            yield _without_repeated_places(chunk, header)
 
-    encoding, notes = _encoding(path, name, stated_encoding)
+    encoding, lines, notes = _encoding(path, name, stated_encoding)
     heads = {delimiter: _head(path, encoding, delimiter) for delimiter in DELIMITERS}
     delimiter = max(heads, key=lambda candidate: fit(heads[candidate], keys))
     start = header_row(heads[delimiter], keys, name)
@@ -62,12 +63,21 @@ def read_text(
                 nrows=head,
                 chunksize=max(1, CHUNK // width),
             )
-            table = assembled(name, header, watched(chunks), start)
+            table = assembled(name, header, watched(chunks), start, lines)
     except (pd.errors.ParserError, csv.Error) as error:
         raise InputError(_parse_fault(name, error, rows_above=start + 1)) from error
     for column in table.columns[len(header) :]:
         column.refuse(column.filled(), lambda _: _too_many_cells())
     return replace(table, decimal_mark="." if delimiter == "," else None, warnings=notes)
+
+
+def _without_repeated_places(chunk: pd.DataFrame, header: list[str]) -> pd.DataFrame:
+    """Collect Earth Online writes each point's place a second time, which is a third of its file. One is kept."""
+    for column in (at for at, title in enumerate(header) if header_key(title) == header_key(SHAPE)):
+        cells = chunk[column].to_numpy(copy=True)
+        cells[(cells.astype(f"U{len(A_POINT)}") == A_POINT) & (chunk.index > 0)] = A_POINT
+        chunk[column] = pd.Series(cells, chunk.index, dtype=object)
+    return chunk
 
 
 def _too_many_cells() -> Notice:
@@ -88,7 +98,8 @@ def not_a_table(name: str) -> Notice:
     return Notice("%(file)s is not a table that can be read. Save it as CSV or XLSX.", file=name)
 
 
-def _encoding(path: Path, name: str, stated: str | None) -> tuple[str, list[Notice]]:
+def _encoding(path: Path, name: str, stated: str | None) -> tuple[str, int, list[Notice]]:
+    """With the most lines that the file can have."""
     with path.open("rb") as file:
         start = file.read(4096)
     marked = next((encoding for mark, encoding in BYTE_ORDER_MARKS.items() if start.startswith(mark)), None)
@@ -96,29 +107,31 @@ def _encoding(path: Path, name: str, stated: str | None) -> tuple[str, list[Noti
         marked = "utf-16-le" if start[1::2].count(0) > start[::2].count(0) else "utf-16-be"
     # Text in a code page is almost never valid UTF-8, so a stated code page can serve a mix of files.
     for encoding in [marked] if marked else ["utf-8-sig", stated or FALLBACK_ENCODING]:
-        if _is_text(path, name, encoding):
+        if lines := _count_lines(path, name, encoding):
             guess = Notice(
                 "%(file)s is not UTF-8, and was read as Windows Western European. "
                 "If letters look wrong, save it as “CSV UTF-8”.",
                 file=name,
             )
-            return encoding, [guess] if encoding == FALLBACK_ENCODING and not stated else []
+            return encoding, lines, [guess] if encoding == FALLBACK_ENCODING and not stated else []
     raise InputError(
         Notice("%(file)s holds characters that are not readable text. Save it as “CSV UTF-8” or XLSX.", file=name)
     )
 
 
-def _is_text(path: Path, name: str, encoding: str) -> bool:
-    lines = 0
+def _count_lines(path: Path, name: str, encoding: str) -> int:
+    """0 if the file is not text in this encoding."""
+    lines = 1
     try:
         with path.open(encoding=encoding, newline="") as file:
             while text := file.read(CHUNK):
                 if "\0" in text:
-                    return False
-                refuse_shape(name, rows=(lines := lines + (text.count("\n") or text.count("\r"))))
+                    return 0
+                lines += text.count("\n") + ("\r" in text and text.count("\r") - text.count("\r\n"))
+                refuse_shape(name, rows=lines - 1)
     except UnicodeError:
-        return False
-    return True
+        return 0
+    return lines
 
 
 def _head(path: Path, encoding: str, delimiter: str) -> list[list[str]]:

@@ -23,6 +23,9 @@ RECORDS = {
     )
 }
 
+# How Collect Earth Online begins the columns that say how an image was set up.
+IMAGERY_SETTINGS = ("sentinel1", "sentinel2", "geeimage", "planetmonthly", "planetdaily", "planetnicfi", "securewatch")
+
 
 @dataclass(frozen=True)
 class Dialect:
@@ -54,7 +57,7 @@ def dialect_of(table: Table) -> Dialect:
 
 
 def is_record(name: str) -> bool:
-    return header_key(name) in RECORDS
+    return header_key(name) in RECORDS or header_key(name).startswith(IMAGERY_SETTINGS)
 
 
 def with_ids(table: Table) -> Table:

@@ -79,9 +79,18 @@ def read_layers(content: bytes, name: str, *, follow_edges: bool = True) -> list
         return [_in_degrees(layer, name, follow_edges) for layer in layers]
     except InputError:
         raise
+    except UnicodeDecodeError as error:
+        text = Notice("%(file)s is not in UTF-8, as GeoJSON must be. Export it again.", file=name)
+        raise InputError(text if content.lstrip().startswith(b"{") else _not_geodata(name)) from error
+    except json.JSONDecodeError as error:
+        text = Notice("%(file)s is not sound GeoJSON, from line %(line)s on.", file=name, line=error.lineno)
+        raise InputError(text if content.lstrip().startswith(b"{") else _not_geodata(name)) from error
     except UNREADABLE as error:
-        text = Notice("%(file)s cannot be read as GeoJSON, KML, a GeoPackage or a zipped shapefile.", file=name)
-        raise InputError(text) from error
+        raise InputError(_not_geodata(name)) from error
+
+
+def _not_geodata(name: str) -> Notice:
+    return Notice("%(file)s cannot be read as GeoJSON, KML, a GeoPackage or a zipped shapefile.", file=name)
 
 
 def _in_degrees(layer: Layer, name: str, follow_edges: bool) -> Layer:

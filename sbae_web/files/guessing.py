@@ -45,6 +45,7 @@ def guess_roles(table: Table) -> dict[str, str]:
     roles = {role: column_named(table, *names) for role, names in USUAL.items()}
     for role, pattern in LOOSE.items():
         roles[role] = roles[role] or next((name for name in table.names if re.search(pattern, name.casefold())), "")
+    roles = {role: name if name and table.column(name).filled().any() else "" for role, name in roles.items()}
     if not (roles["lon"] and roles["lat"]):
         roles["lon"] = roles["lat"] = ""
     if roles["plot"] and not roles["point"]:

@@ -84,10 +84,12 @@ def _parsed(column: Column, decimal_mark: str) -> Floats:
 
 
 def _parsed_piece(texts: NDArray[Any], decimal_mark: str) -> Floats:
-    """Bare digits are left to NumPy, which is ten times as quick."""
-    if (np.strings.strip(texts, f"0123456789-{decimal_mark}") == "").all() and (np.strings.str_len(texts) <= 40).all():
+    """Numbers with no thousands marks are left to NumPy, which is ten times as quick."""
+    if not any((np.strings.find(texts, letter) >= 0).any() for letter in "_" + "." * (decimal_mark == ",")):
         with suppress(ValueError):
-            return (texts if decimal_mark == "." else np.strings.replace(texts, ",", ".")).astype(float)
+            numbers = (texts if decimal_mark == "." else np.strings.replace(texts, ",", ".")).astype(float)
+            if (np.abs(numbers) < 1e40).all():
+                return numbers
     return np.array([parse_number(text, decimal_mark) for text in texts.tolist()], dtype=float)
 
 

@@ -11,7 +11,7 @@ from estimation.arrays import Floats, Ints, first_positions
 from estimation.notices import InputError, Notice, all_checked
 from sbae_web.files.columns import Column
 from sbae_web.files.numbers import read_numbers
-from sbae_web.files.tables import PLOT_NAMES, PROJECTION_NAMES, Table
+from sbae_web.files.tables import PLOT_NAMES, PROJECTION_NAMES, SHAPE, Table
 from sbae_web.files.text import name_key
 
 SHORTENED_NUMBER = re.compile(r"\d[.,]\d+[eE]\+\d+")
@@ -38,7 +38,7 @@ def read_ids(column: Column) -> Column:
 
 def refuse_long(column: Column) -> Column:
     column.refuse(
-        column.holds(lambda value: len(value) > MAX_ID_LENGTH),
+        column.lengths() > MAX_ID_LENGTH,
         lambda _: Notice(
             "The text is longer than %(limit)s characters. Is this the right column?", limit=MAX_ID_LENGTH
         ),
@@ -123,7 +123,7 @@ def _unprojected(xs: Floats, ys: Floats, projection: Column) -> tuple[Floats, Fl
 
 def _refuse_swapped(table: Table, lon: Column, lons: Floats, lats: Floats) -> None:
     """Collect Earth Online gives each place a second time."""
-    shapes = table.find("sample_geom")
+    shapes = table.find(SHAPE)
     point = shapes and WKT_POINT.fullmatch(shapes[0])
     if (
         point

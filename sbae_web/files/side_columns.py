@@ -11,7 +11,7 @@ import numpy as np
 from estimation.arrays import Ints, first_positions
 from sbae_web.files.columns import Column
 from sbae_web.files.dialects import PLOT_PREFIX, POINT_PREFIX, dialect_of, is_record
-from sbae_web.files.tables import PROJECTION_NAMES, Table
+from sbae_web.files.tables import A_POINT, PROJECTION_NAMES, SHAPE, Table
 from sbae_web.files.text import header_key, unescape_formula
 
 DURATION = re.compile(r"\s*([0-9]{1,6}(?:[.,][0-9]+)?)\s*(?:secs|s)?\s*")
@@ -60,7 +60,7 @@ def is_about_place(column: Column) -> bool:
     """Places are kept in degrees, so the name of their old projection would mislead whoever reads an export."""
     if header_key(column.name) in map(header_key, PROJECTION_NAMES):
         return True
-    return header_key(column.name) == "samplegeom" and all(text.startswith("POINT") for text in column.values)
+    return header_key(column.name) == header_key(SHAPE) and all(text.startswith(A_POINT) for text in column.values)
 
 
 def recorded(extras: dict[str, Any], names: Sequence[str], now: datetime.datetime) -> dict[str, Any]:

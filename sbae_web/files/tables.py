@@ -19,6 +19,8 @@ FLAG_NAMES = ("flagged",)
 LON_NAMES = ("lon", "longitude", "long", "lng", "center_lon", "center_x", "location_x", "xcoordinate", "x")
 LAT_NAMES = ("lat", "latitude", "center_lat", "center_y", "location_y", "ycoordinate", "y")
 PROJECTION_NAMES = ("crs", "epsg", "location_srs")
+# Collect Earth Online's column for a sample's shape, and what stands there if that is just its point.
+SHAPE, A_POINT = "sample_geom", "POINT"
 # A plot's polygon, as well-known text.
 OUTLINE = "outline"
 # Where a row is no point but a part of its plot: that part, and the column that numbers the parts.

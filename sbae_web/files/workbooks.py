@@ -29,4 +29,6 @@ def read_workbook(path: Path, name: str, keys: set[str]) -> Table:
         rows, page = rows + texts.pop(f"{title} (part {page})")[1:], page + 1
     frame = pd.DataFrame(rows[start + 1 :], columns=range(len(rows[start])), dtype=object)
     chosen = Notice("%(file)s has several sheets. Only “%(sheet)s” was read.", file=name, sheet=title)
-    return replace(assembled(name, rows[start], [frame], start), decimal_mark=".", warnings=[chosen] * bool(texts))
+    return replace(
+        assembled(name, rows[start], [frame], start, len(frame)), decimal_mark=".", warnings=[chosen] * bool(texts)
+    )

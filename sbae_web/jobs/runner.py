@@ -1,5 +1,6 @@
 """Claims a job and runs it. An app registers each kind of job in its `tasks` module."""
 
+import gc
 import logging
 import threading
 from collections.abc import Callable, Iterable, Iterator
@@ -15,6 +16,8 @@ from sbae_web.jobs.models import Job
 from sbae_web.projects.models import Project
 
 HEARTBEAT_SECONDS = 5
+# At Python's default of 700, a large import spends a third of its time looking for reference cycles.
+OBJECTS_BETWEEN_COLLECTIONS = 100_000
 logger = logging.getLogger(__name__)
 
 
@@ -86,6 +89,7 @@ def claim(job_id: int) -> Attempt | None:
 
 def run(job_id: int) -> None:
     autodiscover_modules("tasks")
+    gc.set_threshold(OBJECTS_BETWEEN_COLLECTIONS)
     if not (attempt := claim(job_id)):
         return
     try:

@@ -11,8 +11,8 @@ from django.utils import timezone
 
 import qaqc
 from sbae_web.accounts.models import User
+from sbae_web.common import bulk
 from sbae_web.common.batches import chunks
-from sbae_web.common.bulk import give_ids, insert_objects, update_objects
 from sbae_web.files.text import name_key
 from sbae_web.labelling.labellers import labeller_for
 from sbae_web.labelling.models import Assignment, Batch, Claim, Interpretation, Labeller
@@ -68,15 +68,15 @@ class BatchStore:
         taken = list(filter(None, (self._take(reading, slots[reading.plot_id]) for reading in readings)))
         changed, new = ([entry for entry, _ in taken if bool(entry.pk) == is_old] for is_old in (True, False))
         revisions = [revision for _, own in taken for revision in own]
-        give_ids(new)
-        give_ids(revisions)
+        bulk.give_ids(new)
+        bulk.give_ids(revisions)
         for assignment, own in taken:
             assignment.current_id = own[-1].pk
             for revision in own:
                 revision.assignment_id = assignment.pk
-        insert_objects(new)
-        insert_objects(revisions)
-        update_objects(changed, ["current", "holder", "held_until"])
+        bulk.insert_objects(new)
+        bulk.insert_objects(revisions)
+        bulk.update_objects(changed, ["current", "holder", "held_until"])
 
     def _take(self, reading: Reading, slots: list[Assignment]) -> tuple[Assignment, list[Interpretation]] | None:
         """The assignment, and its new revisions."""
@@ -88,7 +88,8 @@ class BatchStore:
             return None
         assignment = own or _free_assignment(reading, slots, self.batch)
         assignment.holder_id, assignment.held_until = author.pk, None
-        given = Interpretation(
+        given = bulk.new(
+            Interpretation,
             author_id=author.pk,
             role=reading.role,
             flagged=reading.flagged,
@@ -172,7 +173,9 @@ def _free_assignment(reading: Reading, slots: list[Assignment], batch: Batch) ->
             return slot
     number = slots[-1].slot + 1 if slots else 1
     purpose = Purpose.RULING if is_ruling else Purpose.CALLED if is_called else Purpose.IMPORTED
-    slots.append(Assignment(project_id=batch.project_id, plot_id=reading.plot_id, slot=number, purpose=purpose))
+    slots.append(
+        bulk.new(Assignment, project_id=batch.project_id, plot_id=reading.plot_id, slot=number, purpose=purpose)
+    )
     return slots[-1]
 
 
@@ -198,7 +201,7 @@ def withdraw_batch(*, batch: Batch) -> None:
             plot.update_mappable()
             if plot.came_with_labels and plot.pk not in listed:
                 plot.leave_sample()
-        update_objects(plots)
+        bulk.update_objects(plots)
     project.strata.filter(size=None, plots=None).delete()
     if not in_use:
         project.labelling_began = None

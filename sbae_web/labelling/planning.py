@@ -8,8 +8,8 @@ from typing import NamedTuple
 from django.db import transaction
 from django.db.models import Exists, Max, OuterRef
 
+from sbae_web.common import bulk
 from sbae_web.common.batches import chunks
-from sbae_web.common.bulk import insert_objects
 from sbae_web.labelling.models import Assignment, Claim, Interpretation
 from sbae_web.projects.models import Plot, Project
 
@@ -55,7 +55,8 @@ def plan_assignments(*, project: Project, **_signal: object) -> None:
             last_slot[plot] += 1
             lag = reading and reading * DUPLICATE_LAG * draw(project.seed, "lag", key)
             new.append(
-                Assignment(
+                bulk.new(
+                    Assignment,
                     project_id=project.pk,
                     plot_id=plot,
                     slot=last_slot[plot],
@@ -69,7 +70,7 @@ def plan_assignments(*, project: Project, **_signal: object) -> None:
     for chance, changed in corrections.items():
         for ids in chunks(changed):
             Assignment.objects.filter(pk__in=ids).update(chance=chance)
-    insert_objects(new)
+    bulk.insert_objects(new)
 
 
 def _subsample(project: Project, plots: list[tuple[int, str, int | None]]) -> dict[int, float]:

@@ -137,12 +137,17 @@ class Examination:
                 "Points that lack a label at some date, and count only without it: %(count)s.", count=int(gaps.sum())
             ),
         ]
+        # The legend on the page already asks which values mean "no label".
+        others = [warning for warning in file.warnings if "declare them missing" not in warning]
         shares = Notice("These are plot proportions. They give areas and net change, but no transitions or agreement.")
-        return [note for note in notes if note.values["count"]] + [shares] * file.is_shares + file.warnings
+        return [note for note in notes if note.values["count"]] + [shares] * file.is_shares + others
 
     def _propose_project(self) -> None:
         plan = self.plan
         years = {at: guessing.guess_years(file.labels) for at, file in plan.of_kind(LABELS)}
+        for at, file in plan.of_kind(LABELS):
+            mentioned = list(set(guessing.YEAR.findall(" ".join(self.files[at]["names"]))))
+            years[at] = mentioned if years[at] == [""] and len(mentioned) == 1 else years[at]
         named = {year for found in years.values() for year in found} | {file.date for _, file in plan.of_kind(IMAGE)}
         most = max(map(len, years.values()), default=0 if any(named) else 2)
         plan.dates = sorted(filter(None, named))

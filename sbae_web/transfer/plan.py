@@ -93,7 +93,7 @@ class Plan:
     def label_file(self, file: FilePlan, table: Table) -> LabelFile:
         """Values that cannot be used are kept, as classes that mean "cannot tell", where that can be done."""
         sources = list(filter(None, file.labels))
-        drops = self.has_transitions or any(share_columns(table, source) for source in sources)
+        drops = self.has_transitions or (len(sources) > 1 and bool(share_columns(table, sources[0])))
         columns = LabelColumns(
             sources, missing=self.unusable * drops, recode=self._codes(), **file.chosen(*LABEL_ROLES)
         )

@@ -139,7 +139,9 @@ def test_packed_columns_read_like_any_other(folder, monkeypatch):
     content = ("plotid;sampleid;lon;lat;use;note\n" + "".join(rows)).encode()
 
     def pieces():
-        file = LabelFile(table := read(folder, content), LabelColumns(["use"], "plotid", "sampleid"), PlaceColumns("lon", "lat"))
+        file = LabelFile(
+            table := read(folder, content), LabelColumns(["use"], "plotid", "sampleid"), PlaceColumns("lon", "lat")
+        )
         readings = [reading for piece in file.pieces() for plot in piece for reading in plot.readings]
         return type(table.column("lon").values), [(each.point_ids, each.places, each.extras) for each in readings]
 

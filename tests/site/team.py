@@ -1,5 +1,6 @@
 """A project with one member in each role, driven through the pages and the API."""
 
+import re
 import uuid
 
 from django.core.files.uploadedfile import SimpleUploadedFile
@@ -157,5 +158,5 @@ class Team:
 
     def adopt(self, files, **changes):
         page = self.answer(self.answer(self.drop(files), **changes), create="")
-        assert "guide" in page.context, page.text[page.text.find("<main") :][:3000]
+        assert "guide" in page.context, re.findall(r"(?s)note error.*?</ul>|errorlist.*?</ul>", page.text)
         return page

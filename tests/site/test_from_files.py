@@ -16,7 +16,7 @@ CURRENT = (
     "\ufeffplotid,sampleid,sample_internal_id,lon,lat,email,flagged,collection_time,analysis_duration,sample_geom,"
     'pl_stratum,pl_district,smpl_slope,"Use in 2018, *now*? ","Use in 2024, *now*? ",Notes\n'
 )
-OLD = "PLOT_ID,SAMPLE_ID,LON,LAT,FLAGGED,ANALYSES,USER_ID,COLLECTION_TIME,ANALYSIS_DURATION,PL_PLOTID,COVER 2018,COVER 2024\n"
+OLD = "PLOT_ID,SAMPLE_ID,LON,LAT,FLAGGED,ANALYSES,USER_ID,COLLECTION_TIME,ANALYSIS_DURATION,PL_PLOTID,C 2018,C 2024\n"
 
 
 def sample_export():
@@ -81,7 +81,8 @@ def test_a_sample_export_is_recognised_previewed_and_estimated(team):
         ),
         (
             {
-                "a.csv": "plot_id,sample_id,lon,lat,email,flagged,C 2018,C 2024\n1,1,20,5,a,false,Forest,Crop\n2,1,21,5,a,false,Forest,Forest\n"
+                "a.csv": "plot_id,sample_id,lon,lat,email,flagged,C 2018,C 2024\n"
+                "1,1,20,5,a,false,Forest,Crop\n2,1,21,5,a,false,Forest,Forest\n"
             },
             {},
         ),
@@ -89,7 +90,8 @@ def test_a_sample_export_is_recognised_previewed_and_estimated(team):
         ({"a.csv": "id,change\n1,Forest > Crop\n2,Forest\n"}, {"date_0": "2018", "date_1": "2024"}),
         (
             {
-                "a.csv": "id,Changed?,Class 2018,Class 2024,Stable class\n1,yes,Forest,Crop,\n2,no,,,Forest\n3,yes,Crop,Forest,\n4,yes,Forest,Crop,\n"
+                "a.csv": "id,Changed?,Class 2018,Class 2024,Stable class\n"
+                "1,yes,Forest,Crop,\n2,no,,,Forest\n3,yes,Crop,Forest,\n4,yes,Forest,Crop,\n"
             },
             {"0_else_1": "Stable class"},
         ),
@@ -116,7 +118,8 @@ def test_a_transition_without_classes_must_be_given_a_meaning(team):
 
 
 def test_a_plot_export_becomes_proportions(team):
-    header = "plotid,center_lon,center_lat,shape,size_m,email,flagged,Use 2018:Forest,Use 2018:Crop,Use 2024:Forest,Use 2024:Crop\n"
+    header = "plotid,center_lon,center_lat,shape,size_m,email,flagged,"
+    header += "Use 2018:Forest,Use 2018:Crop,Use 2024:Forest,Use 2024:Crop\n"
     rows = [
         "1,20,5,square,70,a,false,100,0,60,40",
         "2,21,5,square,70,a,false,4,4,0,8",
@@ -138,7 +141,8 @@ def test_a_plot_export_becomes_proportions(team):
 
 
 def test_a_desktop_export_takes_label_columns_its_projection_and_only_saved_rows(team):
-    header = "id,location_srs,location_x,location_y,operator,actively_saved,use_2018,use_2018_label,use_2024,use_2024_label\n"
+    header = "id,location_srs,location_x,location_y,operator,actively_saved,"
+    header += "use_2018,use_2018_label,use_2024,use_2024_label\n"
     rows = [
         f"{n},EPSG:32633,500000,{n}000,ana,{n < 3},F,Forest,{after[0]},{after}"
         for n, after in ((1, "Crop"), (2, "Forest"), (3, "Crop"))

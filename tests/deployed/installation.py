@@ -1,0 +1,123 @@
+"""An sbae in processes of its own, used through its commands and its API."""
+
+import json
+import os
+import subprocess
+import sys
+import uuid
+from pathlib import Path
+
+import urllib3
+
+from tests.servers import Server, wait_for
+
+ROOT, PASSWORD = Path(__file__).parents[2], "tall trees 2024"
+SETUP = """
+from tests.deployed.installation import fill
+fill({plots}, {interpreters})
+"""
+
+
+def fill(plots, interpreters):
+    """Runs inside an installation. Prints each person's token."""
+    from django.contrib.auth.hashers import make_password
+    from django.db import transaction
+    from rest_framework.authtoken.models import Token
+
+    from sbae_web.accounts.models import User
+    from sbae_web.common import bulk
+    from sbae_web.exchange.plot_import import store_plots
+    from sbae_web.projects import services, survey
+    from sbae_web.projects.models import Plot, Project
+
+    with transaction.atomic():
+        password, names = make_password(PASSWORD), ["sam", *(f"i{number}" for number in range(interpreters))]
+        sam, *others = (User.objects.create(username=name, password=password) for name in names)
+        project = Project(name="Simulated", design="srs", area=1000, seed=1)
+        dates, classes = survey.parse_dates("2018 2024"), survey.ipcc_classes()
+        services.create_project(project=project, creator=sam, dates=dates, classes=classes)
+        for user in others:
+            project.memberships.create(user=user, role="interpreter")
+        places = ({"key": str(n), "lon": 10 + n % 1000 / 1000, "lat": 1 + n // 1000 / 1000} for n in range(plots))
+        store_plots(project, [bulk.new(Plot, project_id=project.pk, **place) for place in places])
+        print(json.dumps({user.username: Token.objects.create(user=user).key for user in (sam, *others)}))
+
+
+class Process(Server):
+    def __init__(self, installation, *arguments):
+        super().__init__()
+        self.installation, self.arguments = installation, arguments
+
+    def start(self):
+        self.spawn([sys.executable, "-m", "sbae_web", *self.arguments], env=self.installation.environment, cwd=ROOT)
+
+    def log(self):
+        return (self.folder / "log").read_text()
+
+
+class Web(Process):
+    def start(self):
+        self.arguments = (*(self.arguments[:1] or ["serve"]), "--port", str(self.port))
+        super().start()
+        self.installation.address = f"http://127.0.0.1:{self.port}"
+        wait_for(lambda: self.installation.call("", "GET", "/health/").status == 200)
+
+
+class Installation:
+    def __init__(self, home, **settings):
+        inherited = {
+            name: value for name, value in os.environ.items() if name not in ("DATABASE_URL", "CELERY_BROKER_URL")
+        }
+        self.home, self.environment = home, inherited | {"SBAE_HOME": str(home), "PYTHONPATH": str(ROOT)} | settings
+        self.tokens, self.address, self.pool = {}, "", urllib3.PoolManager(retries=False, timeout=60, maxsize=16)
+
+    def run(self, *arguments, check=True):
+        command = [sys.executable, "-m", "sbae_web", *map(str, arguments)]
+        done = subprocess.run(command, env=self.environment, capture_output=True, text=True, cwd=ROOT, check=False)
+        assert done.returncode == 0 or not check, done.stderr
+        return done
+
+    def python(self, code):
+        return self.run("manage", "shell", "-v0", "-c", code).stdout
+
+    def fill(self, plots, interpreters=2):
+        self.run("manage", "migrate", "-v0")
+        self.tokens = json.loads(self.python(SETUP.format(plots=plots, interpreters=interpreters)))
+        return self
+
+    def call(self, name, method, route, **content):
+        """A connection that fails raises OSError."""
+        url = self.address + (route if route.startswith("/") else f"/api/v1/{route}")
+        headers = {"Authorization": f"Token {self.tokens[name]}"} if name else {}
+        try:
+            return self.pool.request(method, url, headers=headers, **content)
+        except urllib3.exceptions.HTTPError as error:
+            raise OSError(error) from error
+
+    def label(self, name, after="forest"):
+        offer = self.call(name, "POST", "projects/1/next/", json={}).json()
+        assert self.call(name, "PUT", f"interpretations/{uuid.uuid4()}/", json=labels_for(offer, after)).status == 201
+
+    def finished(self, route):
+        answer = wait_for(
+            lambda: (job := self.call("sam", "GET", route).json()).get("state") in ("done", "failed") and job, 120
+        )
+        assert answer["state"] == "done", answer
+        return answer
+
+    def estimate(self, project=1):
+        number = self.call("sam", "POST", f"projects/{project}/estimates/", json={"area": 1000}).json()["number"]
+        return self.finished(f"projects/{project}/estimates/{number}/")["rows"]
+
+    def export(self, table, project=1):
+        job = self.call("sam", "POST", f"projects/{project}/exports/", json={"table": table}).json()["id"]
+        self.finished(f"projects/{project}/jobs/{job}/")
+        return self.call("sam", "GET", f"projects/{project}/jobs/{job}/file").data
+
+
+def labels_for(offer, after="forest"):
+    count = len(offer["plot"]["points"])
+    return {
+        "assignment": offer["assignment"],
+        "labels": {"land_use": {"t1": ["forest"] * count, "t2": [after] * count}},
+    }
