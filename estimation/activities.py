@@ -42,14 +42,17 @@ class Activity:
         steps = plots.steps[:, : len(plots.dates)]
         return counts[steps[:, :-1], steps[:, 1:]]
 
+    def counted(self, plots: Trajectories) -> Flags:
+        happened = self.happened(plots)
+        return happened & (happened.cumsum(axis=1) == 1) if self.first_time_only else happened
+
 
 def activity_variables(plots: Trajectories, activities: Sequence[Activity]) -> list[Variables]:
     if activities and len(plots.dates) < 2:
         raise InputError(Notice("Activities need labels at two or more dates."))
     groups = []
     for activity in activities:
-        happened = activity.happened(plots)
-        counted = happened & (happened.cumsum(axis=1) == 1) if activity.first_time_only else happened
+        happened, counted = activity.happened(plots), activity.counted(plots)
         for start, end in periods(len(plots.dates)):
             key = {
                 "quantity": "activity",

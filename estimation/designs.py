@@ -145,10 +145,8 @@ class Design:
     def mean(self, values: PlotValues) -> Estimate:
         """The region's mean of each column of `values`, which has one row a plot."""
         table, weights = _as_table(values), self.strata.weights
-        if post := self.post_strata:
-            class_means = (post.membership().multiply(self.plot_weights()) @ table).toarray() / post.weights[:, None]
-            mean = post.weights @ class_means
-            residuals = (table.toarray() - class_means[post.of_plot]).round(12) * np.reshape(self._scaling(), (-1, 1))
+        if self.post_strata:
+            mean, residuals = self._about_second_map(self.post_strata, table)
             means, variances = self._stratum_moments(_as_table(residuals))
         else:
             means, variances = self._stratum_moments(table)
@@ -158,6 +156,26 @@ class Design:
         if self.kind == DesignKind.TWO_PHASE:
             variance += weights @ (means - mean) ** 2 / (self.strata.sizes.sum() - 1)
         return Estimate(mean, variance, self.degrees_of_freedom, parts)
+
+    def covariance(self, values: PlotValues) -> Floats:
+        """Of the means of the columns. Its diagonal is their variance."""
+        table, strata = _as_table(values), self.strata
+        dense = self._about_second_map(self.post_strata, table)[1] if self.post_strata else table.toarray()
+        means = strata.membership() @ dense / strata.counts[:, None]
+        deviations = dense - means[strata.of_plot]
+        covariance = deviations.T @ (
+            deviations * (self._variance_factors() / (strata.counts - 1))[strata.of_plot, None]
+        )
+        if self.kind == DesignKind.TWO_PHASE:
+            between = means - strata.weights @ means
+            covariance += between.T @ (between * strata.weights[:, None]) / (strata.sizes.sum() - 1)
+        return covariance
+
+    def _about_second_map(self, post: Strata, table: sparse.csr_array) -> tuple[Floats, Floats]:
+        """The mean, and the scaled residuals."""
+        class_means = (post.membership().multiply(self.plot_weights()) @ table).toarray() / post.weights[:, None]
+        residuals = (table.toarray() - class_means[post.of_plot]).round(12) * np.reshape(self._scaling(), (-1, 1))
+        return post.weights @ class_means, residuals
 
     def total(self, values: PlotValues) -> Estimate:
         """The mean times the region's area: for plot shares of a class, the area of that class."""

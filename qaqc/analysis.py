@@ -14,12 +14,14 @@ from estimation.activities import Activity, activity_variables, yearly_rates
 from estimation.areas import KEYS, area_rows
 from estimation.arrays import Floats, Ints
 from estimation.designs import Design, DesignKind
+from estimation.emissions import Stocks
 from estimation.notices import InputError, Notice, listed
 from estimation.protocols import Dominance, interpolated
 from estimation.results import Estimate, Result, Row, StratumSummary, with_columns
 from estimation.strata import Strata
 from estimation.trajectories import Trajectories, Variables
 from qaqc import cautions, interpreter_term, paired
+from qaqc.emissions import Account
 from qaqc.labels import Labels, Role
 from qaqc.readings import Readings, Resolved
 from qaqc.resolution import Rule
@@ -35,7 +37,7 @@ class Options:
     `years` gives each date as a decimal year. `merges` lists groups of strata to treat as one. `proportions_only` says
     that points do not match between dates, so that no transition can be known. With `map_activities`, a map's
     classes are the activities of those names, then `NO_ACTIVITY`, and not the classes at the last date. `titles` are
-    the classes' names in warnings.
+    the classes' names in warnings. `stocks` add emissions.
     """
 
     activities: Sequence[Activity] = ()
@@ -47,6 +49,7 @@ class Options:
     variance_shares: bool = False
     compare_rules: bool = False
     titles: Mapping[str, str] = field(default_factory=dict)
+    stocks: Stocks | None = None
 
     def variables(self, plots: Trajectories) -> list[Variables]:
         if self.proportions_only:
@@ -114,6 +117,19 @@ def estimate_areas(
     rows = totals(plots, groups, extras=[partial(_rare_columns, used, confidence), leans.columns], by_stratum=found)
     if options.years:
         rows += yearly_rates(rows, dict(zip(labels.dates, options.years, strict=True)))
+    if options.stocks:
+        account = Account(
+            plots=plots,
+            design=used,
+            leans=leans,
+            stocks=options.stocks,
+            activities=options.activities,
+            years=options.years,
+            confidence=confidence,
+            titles=options.titles,
+        )
+        emissions, notes = account.result(plot_domains)
+        rows, warnings = rows + emissions, warnings + notes
     if options.dominance:
         dominant = options.dominance.applied_to(plots)
         rows += totals(dominant, [group.prefixed("dominance") for group in options.variables(dominant)])
@@ -174,6 +190,8 @@ def _refuse_conflicts(labels: Labels, options: Options, image_years: Floats | No
     years = options.years
     if options.proportions_only and options.activities:
         raise InputError(Notice("Plot proportions give no transitions, and so no activities."))
+    if options.proportions_only and options.stocks:
+        raise InputError(Notice("Emissions need transitions, and so points labelled at two or more dates."))
     if years and (len(years) != len(labels.dates) or not (np.diff(years) > 0).all()):
         raise InputError(Notice("Give one year for each date, in rising order."))
     if image_years is not None and len(years or ()) < 2:

@@ -74,13 +74,17 @@ class InterpreterTerm:
         numerator = (self.readers.T @ weighted).power(2).sum(axis=0) - 2 * weighted.power(2).sum(axis=0)
         return np.maximum(0, numerator / self.denominator)
 
+    def added_variance(self, weights: sparse.csr_array, inside: Floats) -> Floats:
+        """To the totals of these sums of trajectories, within a domain."""
+        differences = (self.differences @ weights).multiply(inside[self.plots, None])
+        return self.lean_variance(differences) * self.concentration * self.design.area**2
+
     def columns(
         self, variables: Variables, _values: sparse.csr_array, inside: Floats, standard: Estimate
     ) -> dict[str, Floats]:
         if not self.is_known:
             return {}
-        differences = (self.differences @ variables.weights).multiply(inside[self.plots, None])
-        added = self.lean_variance(differences) * self.concentration * self.design.area**2
+        added = self.added_variance(variables.weights, inside)
         total = Estimate(standard.value, standard.variance + added, self.people - 1)
         share = np.divide(added, total.variance, out=np.full(len(added), np.nan), where=total.variance > 0)
         return dict(zip(COLUMNS, (total.se, *total.interval(self.confidence), share), strict=True))

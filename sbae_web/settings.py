@@ -42,6 +42,7 @@ INSTALLED_APPS = [
     "sbae_web.sampling",
     "sbae_web.review",
     "sbae_web.reports",
+    "sbae_web.inventories",
     "sbae_web.transfer",
     "sbae_web.home",
 ]

@@ -51,6 +51,7 @@ project: list[URLPattern | URLResolver] = [
     path("", include("sbae_web.sampling.urls")),
     path("", include("sbae_web.review.urls")),
     path("", include("sbae_web.reports.urls")),
+    path("", include("sbae_web.inventories.urls")),
 ]
 urlpatterns = [
     path("", home.home, name="home"),

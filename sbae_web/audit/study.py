@@ -5,6 +5,7 @@ from typing import Any, Self
 
 from estimation import Activity, DesignKind, Dominance, Result, Strata
 from estimation.arrays import Floats, Ints
+from estimation.emissions import Stocks
 from estimation.notices import Notice
 from qaqc import Labels, Options, Rule, estimate_areas
 
@@ -37,6 +38,7 @@ class Settings:
         options = dict(stored["options"])
         options["activities"] = [Activity(**activity) for activity in options["activities"]]
         options["dominance"] = options["dominance"] and Dominance(**options["dominance"])
+        options["stocks"] = Stocks(**options["stocks"]) if options.get("stocks") else None
         return replace(cls(**stored), options=Options(**options))
 
 

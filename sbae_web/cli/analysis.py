@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from itertools import product
 
-from estimation import Activity, Dominance, InputError
+from estimation import Activity, Dominance, InputError, Stocks
 from estimation.notices import Notice
 from qaqc import Options, measure_agreement
 from sbae_web.audit.bundle import write_bundle
@@ -14,9 +14,18 @@ from sbae_web.audit.study import Settings, Study
 from sbae_web.audit.verification import verify as verify_bundle
 from sbae_web.cli.inputs import Inputs
 from sbae_web.cli.printing import print_result, write_file
+from sbae_web.files.reader import ReadOptions, read_table
+from sbae_web.files.stocks import read_stocks
 from sbae_web.files.text import name_key
+from sbae_web.files.units import hectares_in
 
-NEEDS = {"post-stratum": "post-strata", "hierarchy": "dominance", "anonymous": "bundle"}
+NEEDS = {
+    "post-stratum": "post-strata",
+    "hierarchy": "dominance",
+    "anonymous": "bundle",
+    "stocks": "area-unit",
+    **dict.fromkeys(("area-unit", "carbon-fraction", "carbon-fraction-se"), "stocks"),
+}
 
 
 def estimate(options: Namespace) -> None:
@@ -31,7 +40,7 @@ def estimate(options: Namespace) -> None:
         write_file(
             options.bundle,
             lambda file: write_bundle(file, study, result.rows, warnings, {}, anonymous=options.anonymous),
-            sources=[*options.samples, options.strata, options.plots],
+            sources=[*options.samples, options.strata, options.plots, options.stocks],
         )
     print_result(result.rows, warnings, options.format)
 
@@ -80,11 +89,25 @@ def _study(inputs: Inputs, options: Namespace) -> Study:
             if options.dominance is None
             else Dominance(options.dominance / 100, [inputs.spelled(name) for name in options.hierarchy]),
             variance_shares=options.variance_shares,
+            stocks=_stocks(options, inputs) if options.stocks else None,
         ),
     )
     if settings.options.activities and not settings.options.years:
         inputs.notes.append(Notice("Activities are not given per year, because the dates are unknown. Add --years."))
     return Study(settings, labels, inputs.plots, mapped, inputs.read_image_years(), against)
+
+
+def _stocks(options: Namespace, inputs: Inputs) -> Stocks:
+    if not (hectares := hectares_in(options.area_unit)) or not (options.area or options.strata):
+        raise InputError(Notice("Emissions need areas in a known unit, such as ha, km2 or acres."))
+    if options.design == "two-phase" and not options.area:
+        raise InputError(Notice("Give the area of the region."))
+    table = read_table(options.stocks, expected=["stock"], options=ReadOptions(options.encoding, options.decimal))
+    given = {name: getattr(options, name) for name in ("carbon_fraction", "carbon_fraction_se")}
+    fractions = {name: value for name, value in given.items() if value is not None}
+    stocks = Stocks(**read_stocks(table, inputs.spelled), **fractions, hectares=hectares)
+    inputs.notes += table.warnings
+    return stocks
 
 
 def _years_in(dates: Sequence[str], notes: list[Notice]) -> list[float] | None:

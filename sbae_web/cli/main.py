@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from sbae_web import __version__
+from sbae_web.cli.inventory_options import add_inventory_commands
 from sbae_web.cli.options import add_command, add_input_options, as_condition, as_port, as_year
 from sbae_web.cli.sampling_options import add_sampling_commands
 
@@ -74,6 +75,7 @@ def build_parser() -> argparse.ArgumentParser:
         add_command(commands, name, f"site:{name}", about).add_argument("file", type=Path, metavar="ZIP")
 
     add_sampling_commands(commands)
+    add_inventory_commands(commands)
     commands.add_parser("manage", help="run a Django command, such as: manage changepassword NAME")
     return parser
 
@@ -104,5 +106,9 @@ def _add_estimate_options(command: argparse.ArgumentParser) -> None:
     add("--image-dates", nargs="+", metavar="COLUMN", help="when each image was taken; interpolates to --years")
     add("--against", nargs="+", type=Path, metavar="FILE", help="the same plots read on other imagery; gives the bias")
     add("--variance-shares", action="store_true", help="also report each stratum's share of each variance")
+    add("--stocks", type=Path, metavar="FILE", help="class, stock, se, root_shoot and unit; adds emissions")
+    add("--area-unit", metavar="UNIT", help="of the areas, for --stocks: ha, km2 or acres")
+    add("--carbon-fraction", type=float, metavar="SHARE", help="of dry biomass; default: 0.47")
+    add("--carbon-fraction-se", type=float, metavar="SHARE", help="its standard error; default: 0")
     add("--bundle", type=Path, metavar="ZIP", help="also write an audit bundle")
     add("--anonymous", action="store_true", help="leave names and plot ids out of the bundle")

@@ -15,12 +15,15 @@ from sbae_web.files.output import rows_as_csv
 HEADING_KEYS = ("domain", "date", "date_from", "date_to")
 
 
-def print_result(rows: list[Row], warnings: Sequence[str], form: str) -> None:
+def print_result(rows: list[Row], warnings: Sequence[str], form: str, notes: Sequence[str] = ()) -> None:
     if form == "json":
-        print(json.dumps({"rows": rows, "warnings": list(warnings)}, ensure_ascii=False, allow_nan=False))
+        result = {"rows": rows, "warnings": list(warnings)} | ({"notes": list(notes)} if notes else {})
+        print(json.dumps(result, ensure_ascii=False, allow_nan=False))
         return
     print(rows_as_csv(rows) if form == "csv" else "\n".join(_sections(rows)), end="")
     sys.stdout.flush()
+    for note in notes:
+        print(f"note: {note}", file=sys.stderr)
     for warning in warnings:
         print(f"warning: {warning}", file=sys.stderr)
 
@@ -49,8 +52,9 @@ def _figure(value: object, decimals: int) -> str:
 def _sections(rows: list[Row]) -> Iterator[str]:
     sections: dict[tuple[str, tuple[str, ...]], list[Row]] = defaultdict(list)
     for row in rows:
-        heading = ", ".join(f"{key}: {row[key]}" for key in HEADING_KEYS if row.get(key) is not None)
-        keys = tuple(key for key, cell in row.items() if key not in HEADING_KEYS and isinstance(cell, str))
+        above = HEADING_KEYS if "date" in row else ()
+        heading = ", ".join(f"{key}: {row[key]}" for key in above if row.get(key) is not None)
+        keys = tuple(key for key, cell in row.items() if key not in above and isinstance(cell, str))
         sections[heading or "all dates", keys].append(row)
     for (heading, keys), members in sections.items():
         figures = [

@@ -12,6 +12,7 @@ from estimation.notices import InputError, Notice, listed
 from sbae_web.accounts.models import User
 from sbae_web.demo.campaign import Campaign
 from sbae_web.demo.imagery import add_imagery
+from sbae_web.demo.inventory import add_emissions, add_inventory
 from sbae_web.demo.landscape import CRS, MARGIN, REGION, STRATA, TO_METRES, Landscape, make_landscape, write_change_map
 from sbae_web.demo.reporting import CHANGE_MAP, DOMAINS, define_reporting
 from sbae_web.demo.survey import describe_survey
@@ -78,9 +79,11 @@ def _create(users: dict[str, User]) -> None:
     campaign.work_through_queue(users["supervisor"])
     campaign.add_gold()
     define_reporting(project)
-    start_estimate(
+    run = start_estimate(
         project=project, user=users["analyst"], wishes=Wishes(design=project.design, map=CHANGE_MAP, domain=DOMAINS)
     )
+    add_inventory(project, users["analyst"], landscape, random)
+    add_emissions(run, users["analyst"])
     prepare_imagery_ahead(project=project, user=users["supervisor"])
 
 

@@ -29,6 +29,7 @@ def compared(first: RunReader, second: RunReader) -> list[Section]:
 
 def _settings(reader: RunReader) -> dict[str, str]:
     run, facts, options = reader.run, reader.facts, reader.settings.options
+    stocks = options.stocks
     settings = {
         _("Legend"): facts["legend"],
         _("Dates"): ", ".join(reader.dates),
@@ -46,6 +47,10 @@ def _settings(reader: RunReader) -> dict[str, str]:
         _("By dominance class"): f"{run.wishes['threshold']:g}% {', '.join(run.wishes['hierarchy'])}"
         * bool(options.dominance),
         _("At the target dates"): "✓" * run.wishes["interpolate"],
+        _("Carbon stocks and emission factors"): "; ".join(
+            f"{reader.named(code)['name']} {number(co2, 1)} t CO₂/ha"
+            for code, co2 in (zip(stocks.classes, stocks.co2().value, strict=True) if stocks else ())
+        ),
         _("Plots used"): number(sum(entry["used"] for entry in run.strata)),
         _("Rulings"): number(facts["rulings"]),
         _("Software"): f"sbae {run.version}",

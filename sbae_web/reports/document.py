@@ -6,6 +6,7 @@ from typing import Any, ClassVar, Literal, NamedTuple
 
 from django.utils.translation import gettext as _
 
+from estimation.results import Row
 from sbae_web.common.templatetags.sbae import number, percent, signed
 
 Kind = Literal["text", "subject", "area", "change", "share", "fine_share", "count", "coefficient", "range", "margin"]
@@ -97,3 +98,15 @@ class Section:
     title: str
     sheet: str
     parts: list[Part] = field(default_factory=list)
+
+
+@dataclass(frozen=True)
+class Document:
+    """`heading` has the project, the document's name, and its facts in one line. `facts` join the rows in JSON."""
+
+    heading: Sequence[str]
+    sections: Sequence[Section]
+    rows: Sequence[Row]
+    warnings: Sequence[str]
+    decimals: int = 2
+    facts: dict[str, Any] = field(default_factory=dict)

@@ -2,6 +2,7 @@
 
 import io
 import json
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -10,9 +11,11 @@ from django.utils import timezone
 from django.utils.translation import gettext as _
 
 from sbae_web.audit.bundle import write_bundle
+from sbae_web.common import charts
 from sbae_web.common.downloads import csv_download, download
 from sbae_web.common.notices import localised
 from sbae_web.common.templatetags.sbae import moment, number
+from sbae_web.reports.document import Chart, Document, Section
 from sbae_web.reports.models import EstimateRun
 from sbae_web.reports.reading import RunReader
 from sbae_web.reports.sections import sections_of
@@ -44,20 +47,38 @@ def run_download(run: EstimateRun, file: str) -> HttpResponse:
     if file not in FILES or not run.finished:
         raise Http404
     reader, warnings = RunReader(run), [localised(warning) for warning in run.warnings]
+    if file.endswith(".zip"):
+        bundle = _bundle(reader, warnings, anonymous=file != "bundle.zip")
+        return download(bundle, "application/zip", f"{run} audit", "zip")
+    sections = [] if file.startswith("rows") else sections_of(reader)
+    facts = {"provisional": run.is_provisional}
+    document = Document(heading_of(reader), sections, reader.named_rows(), warnings, reader.decimals, facts)
+    return document_download(document, file, str(run))
+
+
+def document_download(document: Document, file: str, title: str) -> HttpResponse:
     if file == "rows.csv":
-        return csv_download(reader.named_rows(), str(run))
+        return csv_download(document.rows, title)
     if file == "rows.json":
         content = json.dumps(
-            {"rows": reader.named_rows(), "warnings": warnings, "provisional": run.is_provisional}, ensure_ascii=False
+            {"rows": document.rows, "warnings": document.warnings} | document.facts, ensure_ascii=False
         )
-        return download(content.encode(), "application/json", str(run), "json")
+        return download(content.encode(), "application/json", title, "json")
     if file == "workbook.xlsx":
-        return download(report_workbook(reader, heading_of(reader), sections_of(reader)), XLSX, str(run), "xlsx")
+        return download(report_workbook(document), XLSX, title, "xlsx")
     if file == "report.pdf":
         from sbae_web.reports.pdf import report_pdf  # Slow to load.
 
-        return download(report_pdf(heading_of(reader), sections_of(reader)), "application/pdf", str(run), "pdf")
-    return download(_bundle(reader, warnings, anonymous=file != "bundle.zip"), "application/zip", f"{run} audit", "zip")
+        return download(report_pdf(document.heading, document.sections), "application/pdf", title, "pdf")
+    raise Http404
+
+
+def chart_response(sections: Sequence[Section], name: str) -> HttpResponse:
+    for section in sections:
+        for part in section.parts:
+            if isinstance(part, Chart) and part.name == name:
+                return HttpResponse(charts.rendered(part.draw, "svg"), content_type="image/svg+xml")
+    raise Http404
 
 
 def _bundle(reader: RunReader, warnings: list[str], *, anonymous: bool) -> bytes:

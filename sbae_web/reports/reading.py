@@ -21,6 +21,12 @@ Line = dict[str, Any]
 MOST_HEADLINES = 6
 # PostgreSQL stores JSON with its keys in an order of its own.
 COLUMNS = ("quantity", *KEYS, *FIGURES, *MORE_FIGURES)
+EMISSION_UNITS = {
+    **dict.fromkeys(("emissions", "emissions_monte_carlo"), "t CO2"),
+    **dict.fromkeys(("emissions_per_year", "emissions_per_year_monte_carlo"), "t CO2/year"),
+    "emission_factor": "t CO2/ha",
+    "emissions_variance_share": "",
+}
 
 
 class RunReader:
@@ -50,7 +56,9 @@ class RunReader:
         """With class names beside the codes, and the unit."""
         names = {code: entry["name"] for code, entry in self.classes.items()}
         return [
-            row | {"unit": self.settings.unit} | {f"{key}_name": names.get(row[key]) for key in ("class", "from", "to")}
+            row
+            | {"unit": EMISSION_UNITS.get(str(row["quantity"]), self.settings.unit)}
+            | {f"{key}_name": names.get(row[key]) for key in ("class", "from", "to")}
             for row in self.rows()
         ]
 

@@ -2,11 +2,12 @@
 
 from collections.abc import Sequence
 from dataclasses import asdict, dataclass
+from typing import Any
 
 from django.db import transaction
 from django.db.models import Max, Sum
 
-from estimation import DesignKind
+from estimation import DesignKind, Stocks
 from estimation.notices import InputError, Notice, refuse_unknown
 from sbae_web.accounts.models import User
 from sbae_web.jobs.services import start_job
@@ -44,11 +45,29 @@ def start_estimate(*, project: Project, user: User, wishes: Wishes) -> EstimateR
     _check(project, user, wishes)
     return project.runs.create(
         job=start_job(project=project, kind="estimate", user=user),
-        number=project.runs.aggregate(last=Max("number", default=0))["last"] + 1,
+        number=_next_number(project),
         design=wishes.design,
         rule=wishes.rule,
         wishes=asdict(wishes),
     )
+
+
+@transaction.atomic
+def start_emissions(*, run: EstimateRun, user: User, stocks: Stocks, answers: dict[str, Any]) -> EstimateRun:
+    """A new run with the same labels and settings, and these stocks. `answers` are proposed the next time."""
+    project = run.project
+    project.lock()
+    copy = project.runs.get(number=run.facts.get("areas_from", run.number))
+    copy.facts |= {"areas_from": copy.number, "stock_answers": answers}
+    copy.settings["options"]["stocks"] = asdict(stocks)
+    copy.pk, copy.number, copy.finished, copy.rows = None, _next_number(project), None, []
+    copy.job = start_job(project=project, kind="emissions", user=user)
+    copy.save()
+    return copy
+
+
+def _next_number(project: Project) -> int:
+    return project.runs.aggregate(last=Max("number", default=0))["last"] + 1
 
 
 def _check(project: Project, user: User, wishes: Wishes) -> None:

@@ -1,4 +1,4 @@
-"""The estimate job."""
+"""The jobs that compute an estimate."""
 
 from contextlib import suppress
 from dataclasses import asdict
@@ -14,6 +14,7 @@ from sbae_web.common.notices import stored
 from sbae_web.jobs.runner import Attempt, handles
 from sbae_web.reports.gathering import Gathering
 from sbae_web.reports.models import EstimateRun
+from sbae_web.reports.reading import RunReader
 from sbae_web.reports.services import Wishes
 
 
@@ -35,6 +36,18 @@ def compute_estimate(attempt: Attempt) -> None:
     run.settings, run.inputs = asdict(study.settings), gathered.snapshot.pack()
     run.rows, run.by_rule, run.strata = result.rows, result.by_rule, [asdict(stratum) for stratum in result.strata]
     run.warnings = [stored(warning) for warning in gathered.warnings + result.warnings]
+    with attempt.finishing():
+        run.save()
+
+
+@handles("emissions")
+def compute_emissions(attempt: Attempt) -> None:
+    run = EstimateRun.objects.get(job=attempt.job)
+    attempt.report(30, Notice("Computing areas and intervals"))
+    reader = RunReader(run)
+    result = reader.snapshot.study(reader.settings).compute()
+    run.rows, run.finished, run.version = result.rows, timezone.now(), __version__
+    run.warnings += [warning for warning in map(stored, result.warnings) if warning not in run.warnings]
     with attempt.finishing():
         run.save()
 

@@ -1,24 +1,23 @@
 """A report as an Excel workbook. Numbers are numbers, and text is never a formula or a link."""
 
 import io
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from typing import Any
 
 import xlsxwriter
 from django.utils.translation import gettext as _
 
-from sbae_web.reports.document import Column, Section, Table, Text
-from sbae_web.reports.reading import RunReader
+from sbae_web.reports.document import Column, Document, Section, Table, Text
 
 # A value, and the name of its format.
 Line = list[tuple[Any, str]]
 
 
-def report_workbook(reader: RunReader, heading: Sequence[str], sections: Sequence[Section]) -> bytes:
+def report_workbook(document: Document) -> bytes:
+    heading, sections, rows = document.heading, document.sections, document.rows
     sheets: dict[str, list[Line]] = {sections[0].sheet: [*([(line, "title")] for line in heading), []]}
     for section in sections:
         sheets.setdefault(section.sheet, []).extend(_lines(section))
-    rows = reader.named_rows()
     sheets[_("All rows")] = [
         [(name, "head") for name in rows[0]],
         *([(cell, "") for cell in row.values()] for row in rows),
@@ -32,7 +31,7 @@ def report_workbook(reader: RunReader, heading: Sequence[str], sections: Sequenc
             "count": {"num_format": "#,##0"},
             "coefficient": {"num_format": "0.000"},
             **{kind: {"num_format": "0.00%"} for kind in ("share", "fine_share")},
-            **{kind: {"num_format": "#,##0." + "0" * max(2, reader.decimals)} for kind in ("area", "change")},
+            **{kind: {"num_format": "#,##0." + "0" * max(2, document.decimals)} for kind in ("area", "change")},
         }
         formats = {name: book.add_format(style) for name, style in styles.items()}
         for title, lines in sheets.items():

@@ -36,6 +36,8 @@ WAYS = {
     "reports.activitydefinition": "project",
     "reports.mapdefinition": "project",
     "reports.estimaterun": "project",
+    "inventories.inventory": "project",
+    "inventories.inventoryfile": "inventory__project",
 }
 # What belongs to the installation, or is worked out again.
 LEFT_OUT = {

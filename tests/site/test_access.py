@@ -42,6 +42,9 @@ WHO_MAY = {
     **{(page,): {"analyst"} for page in ("definitions", "new-activity", "api:estimates", "api:activities", "api:maps")},
     **{(page, 999): {"analyst"} for page in ("estimate", "compare-estimates", "activity", "map", "api:estimate")},
     **{(page, 999, "rows.csv"): {"analyst"} for page in ("estimate-file", "api:estimate-file")},
+    **{(page,): {"analyst"} for page in ("inventories", "draw-units")},
+    **{(page, 999): {"analyst"} for page in ("inventory", "emissions")},
+    **{(page, 999, "means"): {"analyst"} for page in ("inventory-chart", "inventory-file")},
     ("chart", 999, "main"): {"analyst"},
 }
 WHO_MAY_POST = {
@@ -54,6 +57,7 @@ WHO_MAY_POST = {
     ("give-feedback",): {"supervisor"},
     ("free-plots", 999): {"supervisor"},
     ("adopt-sample", 999): {"supervisor"},
+    ("describe-again", 999): {"analyst"},
     ("remove-plots",): {"supervisor"},
     ("withdraw-import", 999): {"supervisor"},
 }

@@ -1,18 +1,16 @@
 from django.core.paginator import Paginator
-from django.http import Http404, HttpRequest, HttpResponse
+from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.views.decorators.cache import cache_control
 
 from sbae_web.accounts.views import signed_in
-from sbae_web.common import charts
 from sbae_web.common.forms import submitted
 from sbae_web.common.notices import faults_shown_on
 from sbae_web.labelling.progress import progress_by_stratum, totals
 from sbae_web.projects.access import project_view
 from sbae_web.projects.models import Project, Role
 from sbae_web.reports.comparison import compared
-from sbae_web.reports.document import Chart
-from sbae_web.reports.downloads import heading_of, run_download
+from sbae_web.reports.downloads import chart_response, heading_of, run_download
 from sbae_web.reports.forms import EstimateForm
 from sbae_web.reports.models import EstimateRun
 from sbae_web.reports.reading import RunReader
@@ -51,11 +49,7 @@ def estimate(request: HttpRequest, project: Project, number: int) -> HttpRespons
 @project_view(Role.ANALYST)
 @cache_control(private=True, max_age=3600)
 def chart(request: HttpRequest, project: Project, number: int, name: str) -> HttpResponse:
-    for section in sections_of(_reader(project, number)):
-        for part in section.parts:
-            if isinstance(part, Chart) and part.name == name:
-                return HttpResponse(charts.rendered(part.draw, "svg"), content_type="image/svg+xml")
-    raise Http404
+    return chart_response(sections_of(_reader(project, number)), name)
 
 
 @project_view(Role.ANALYST)

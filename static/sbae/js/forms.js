@@ -1,10 +1,11 @@
 // Small helps for every form: parts that show only for some answers, and a question before a drastic button.
 
 for (const part of document.querySelectorAll("[data-show-when]")) {
-  const [name, values] = part.dataset.showWhen.split("=");
+  const conditions = part.dataset.showWhen.split(";").map((condition) => condition.split("="));
   const form = part.closest("form");
   const update = () => {
-    part.hidden = !values.split(",").includes(form.elements[name].value) && !part.querySelector(".errorlist");
+    const applies = conditions.every(([name, values]) => values.split(",").includes(form.elements[name].value));
+    part.hidden = !applies && !part.querySelector(".errorlist");
   };
   form.addEventListener("change", update);
   update();
