@@ -1,15 +1,19 @@
 """Tells which tool wrote a table, and which of its columns are that tool's own."""
 
+import re
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from estimation.notices import Notice
 from sbae_web.files.columns import Column
-from sbae_web.files.tables import LAT_NAMES, LON_NAMES, PLOT_NAMES, Table
+from sbae_web.files.tables import LAT_NAMES, LON_NAMES, PART, PLOT_NAMES, Table
 from sbae_web.files.text import header_key
 
 PLOT_PREFIX, POINT_PREFIX = "pl_", "smpl_"
+# Ends the name of a column that sbae worked out, where it stands beside the questions that it came from.
+OWN_SUFFIX = " (sbae)"
+DATE = re.compile(r"\d{4}(-\d\d-\d\d)?")
 # What the tools record beside the answers.
 RECORDS = {
     header_key(name)
@@ -38,7 +42,11 @@ class Dialect:
 
 CEO_PEOPLE, CEO_TIMES = ("email", "user_id"), ("collection_time", "analysis_duration", "flagged")
 SEPAL_POINTS = Dialect(Notice("SEPAL points"), (("map_code",), LON_NAMES, LAT_NAMES))
+OWN_LABELS = Dialect(
+    Notice("Labels exported by sbae"), (("plot_id",), ("point_id",), ("flag_reason", "labelled_by"), ("saved", PART))
+)
 DIALECTS = (
+    OWN_LABELS,
     Dialect(Notice("Collect Earth Online, sample export"), (("plotid",), ("sampleid",), CEO_PEOPLE, CEO_TIMES), True),
     Dialect(Notice("Collect Earth Online, plot export"), (("plotid",), ("center_lon",), CEO_PEOPLE, CEO_TIMES), True),
     Dialect(Notice("Collect Earth, desktop export"), (("location_x",), ("operator", "actively_saved"))),
@@ -54,6 +62,13 @@ def dialect_of(table: Table) -> Dialect:
     keys = set(map(header_key, table.names))
     fitting = (each for each in DIALECTS if all(keys & set(map(header_key, names)) for names in each.marks))
     return next(fitting, GEODATA if table.is_geodata else TABLE)
+
+
+def own_label_columns(table: Table) -> list[str]:
+    """In an export of ours, those with the labels that count. The imported columns beside them may be out of date."""
+    if dialect_of(table) == OWN_LABELS:
+        return [name for name in table.names if DATE.fullmatch(name)]
+    return [name for name in table.names if name.endswith(OWN_SUFFIX)]
 
 
 def is_record(name: str) -> bool:

@@ -11,8 +11,9 @@ from estimation.arrays import combine
 from estimation.notices import InputError
 from sbae_web.files import strata, tables
 from sbae_web.files.columns import Column
-from sbae_web.files.dialects import PLOT_PREFIX, POINT_PREFIX, is_record
-from sbae_web.files.label_sources import ELSE, SIDES, holds_transitions
+from sbae_web.files.dialects import DATE, PLOT_PREFIX, POINT_PREFIX, is_record, own_label_columns
+from sbae_web.files.label_sources import ELSE, SIDES, holds_transitions, may_hold_transitions
+from sbae_web.files.label_years import YEAR, year_of
 from sbae_web.files.numbers import is_numeric
 from sbae_web.files.tables import Table
 from sbae_web.files.text import name_key
@@ -28,8 +29,9 @@ USUAL = {
     "stratum": tables.STRATUM_NAMES,
 }
 LOOSE = {"lon": r"^lon(g|gitude)?[\W_]", "lat": r"^lat(itude)?[\W_]", "stratum": r"strat|estrato"}
-YEAR = re.compile(r"(?<!\d)(?:19[7-9]|20\d)\d(?!\d)")
-LABEL_WORDS = re.compile(r"class|label|cover|use|land|ref|categ|uso|cobertura|occupation|transition|\?")
+LABEL_WORDS = re.compile(r"class|label|cover|use|land|r[eé]f|truth|categ|uso|cobertura|occupation|transition|\?")
+REFERENCE_WORDS = re.compile(r"(?<![a-z])(ref(?![a-z])|r[eé]f[eé]r[eê]nc|truth)")
+MAP_WORDS = re.compile(r"(?<![a-z])(map(a|ped|class|code)?|carte|pred(icted|iction)?|classified)(?![a-z])")
 MOST_CLASSES = 80
 
 
@@ -88,7 +90,7 @@ def label_choices(table: Table) -> list[str]:
     """All that could hold a date's labels."""
     repeated = dict.fromkeys(name.rpartition(" [")[0] for name in table.names if name.endswith(" [2]"))
     sides = [
-        column.name + side for column in _candidates(table, {}) if holds_transitions(column.values) for side in SIDES
+        column.name + side for column in _candidates(table, {}) if may_hold_transitions(column.values) for side in SIDES
     ]
     return [*share_questions(table), *sides, *filter(lambda name: column_named(table, name), repeated), *table.names]
 
@@ -115,18 +117,22 @@ def _candidates(table: Table, roles: dict[str, str]) -> list[Column]:
 
 def guess_labels(table: Table, roles: dict[str, str]) -> list[str]:
     """A source for each date, in time order; none if the table seems to be only plots."""
+    if own := own_label_columns(table):
+        legends = [DATE.sub("", name) for name in own]
+        return [name for name, legend in zip(own, legends, strict=True) if legend == legends[0]]
     if questions := share_questions(table):
         return max(_series(questions), key=len)
     columns = {column.name: column for column in _candidates(table, roles)}
     classes = {name: set(map(name_key, column.values)) - {""} for name, column in columns.items()}
+    # What a map says is no label, if another column says what was seen there.
+    seen = {value for name in columns if not _is_of_map(name) for value in classes[name]}
+    columns = {name: column for name, column in columns.items() if not (_is_of_map(name) and classes[name] & seen)}
     series = [names for names in _series(list(columns)) if len(names) > 1 and classes[names[0]] & classes[names[-1]]]
     if series:
-        chosen = max(series, key=lambda names: (len(names), bool(LABEL_WORDS.search(names[0].casefold()))))
+        chosen = max(series, key=lambda names: (len(names), _promise(names[0])))
     elif changes := next((name for name, column in columns.items() if holds_transitions(column.values)), None):
         return [changes + side for side in SIDES]
-    elif likely := [
-        name for name in columns if roles["interpreter"] or LABEL_WORDS.search(name.casefold()) or not roles["lon"]
-    ]:
+    elif likely := [name for name in columns if roles["interpreter"] or any(_promise(name)) or not roles["lon"]]:
         chosen = [max(likely, key=lambda name: _likeness(columns[name]))]
     else:
         return []
@@ -148,9 +154,20 @@ def _series(names: Sequence[str]) -> list[list[str]]:
     return [[name for _, name in sorted(members)] for members in groups.values()]
 
 
+def _is_of_map(name: str) -> bool:
+    return bool(MAP_WORDS.search(name.casefold()) and not REFERENCE_WORDS.search(name.casefold()))
+
+
+def _promise(name: str) -> tuple[bool, ...]:
+    """How much a name sounds like that of reference labels."""
+    is_label = bool(LABEL_WORDS.search(name.casefold()))
+    is_reference = bool(REFERENCE_WORDS.search(name.casefold()))
+    return is_label and is_reference, is_label and not _is_of_map(name), is_label
+
+
 def _likeness(column: Column) -> tuple[object, ...]:
     has_words = not any(value[:1].isdigit() for value in column.values)
-    return len(column.values) > 1, bool(LABEL_WORDS.search(column.name.casefold())), has_words, column.filled().mean()
+    return len(column.values) > 1, _promise(column.name), has_words, column.filled().mean()
 
 
 def _with_fallback(name: str, others: list[Column], column: Column) -> str:
@@ -164,8 +181,11 @@ def _with_fallback(name: str, others: list[Column], column: Column) -> str:
 
 def guess_years(sources: Sequence[str]) -> list[str]:
     """Those in the names, if each has its own; else blanks."""
-    if sources[0].endswith(SIDES[0]) and len(years := YEAR.findall(sources[0])) == len(sources):
+    if sources[0].endswith(SIDES[0]) and all(years := [year_of(source) for source in sources]):
         return years
+    days = [day[0] for source in sources if (day := DATE.search(source)) and day[1]]
+    if len(set(days)) == len(sources):
+        return days
     years = ["".join(YEAR.findall(source.partition(ELSE)[0])[:1]) for source in sources]
     return years if all(years) and len(set(years)) == len(years) else [""] * len(sources)
 

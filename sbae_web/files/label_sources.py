@@ -38,7 +38,42 @@ def split_transition(text: str) -> tuple[str, str] | None:
     return (stable[1] or stable[2],) * 2 if stable else None
 
 
-def holds_transitions(values: Iterable[str]) -> bool:
+def _is_loose(text: str) -> bool:
+    """Whether only the last of the arrows splits it, which also sets off a subclass: `Forest - degraded`."""
+    return [len(re.split(arrow, plain(text))) == 2 for arrow in ARROWS] == [False] * (len(ARROWS) - 1) + [True]
+
+
+def _transitions(values: Iterable[str]) -> dict[str, tuple[str, str] | None]:
+    """Among values with surer arrows, a dash is one only if a class follows it."""
+    pairs = {value: split_transition(value) for value in values}
+    loose = {value: pair for value, pair in pairs.items() if pair and _is_loose(value)}
+    sure = {value: pair for value, pair in pairs.items() if pair and value not in loose}
+    named = {name_key(name) for pair in sure.values() for name in pair}
+    classes = named | {name_key(pair[0] if pair else value) for value, pair in pairs.items()}
+    is_odd = sum(not STABLE.fullmatch(plain(value)) for value in sure) >= len(loose)
+    return pairs | {
+        value: None
+        for value, pair in loose.items()
+        if name_key(value) in named or (is_odd and name_key(pair[1]) not in classes)
+    }
+
+
+def holds_transitions(values: Collection[str]) -> bool:
+    """With only dashes to go by, a class must stay itself, or most of what follows a dash must be a class too.
+
+    >>> holds_transitions(["Forest", "Forest - degraded"]), holds_transitions(["Forest", "Crop", "Forest - Crop"])
+    (False, True)
+    """
+    if not may_hold_transitions(values):
+        return False
+    pairs = {value: [*map(name_key, pair)] for value in values if (pair := split_transition(value))}
+    if any(before == after or not _is_loose(value) for value, (before, after) in pairs.items()):
+        return True
+    classes = {*map(name_key, values), *(before for before, _ in pairs.values())}
+    return 2 * sum(after in classes for _, after in pairs.values()) > len(pairs)
+
+
+def may_hold_transitions(values: Iterable[str]) -> bool:
     """Whether most of them read as transitions, in which some class is on both sides."""
     pairs = {value: split_transition(value) for value in values if value.strip()}
     before, after = ({name_key(pair[side]) for pair in pairs.values() if pair} for side in (0, 1))
@@ -73,7 +108,7 @@ def label_column(table: Table, source: str, recode: Mapping[str, str], missing: 
 
 def _side_of(column: Column, side: int, missing: Collection[str]) -> Column:
     """A lone name stands for land that stayed in that class, but only if some transition names it too."""
-    pairs = {value: split_transition(value) for value in column.values}
+    pairs = _transitions(column.values)
     lone = {"", *map(name_key, missing), *(name_key(name) for pair in pairs.values() for name in pair or ())}
     column.refuse_values(
         lambda value: not pairs[value] and name_key(value) not in lone,

@@ -19,6 +19,7 @@ from sbae_web.files.class_maps import class_hectares, is_tiff, open_map
 from sbae_web.files.columns import Column
 from sbae_web.files.label_file import LabelFile
 from sbae_web.files.label_sources import columns_behind
+from sbae_web.files.label_years import YEAR
 from sbae_web.files.previews import preview_of
 from sbae_web.files.shares import share_columns
 from sbae_web.files.strata import read_sizes
@@ -73,7 +74,7 @@ class Examination:
         if self.is_first:
             with open_map(path, file.name, bands=1000) as raster:
                 file.kind = IMAGE if raster.dataset.count > 2 else MAP
-            file.date = "".join(guessing.YEAR.findall(file.name)[:1])
+            file.date = "".join(YEAR.findall(file.name)[:1])
         if file.kind == MAP:
             self.sizes = self.sizes or class_hectares(path, file.name)
         return []
@@ -145,8 +146,8 @@ class Examination:
     def _propose_project(self) -> None:
         plan = self.plan
         years = {at: guessing.guess_years(file.labels) for at, file in plan.of_kind(LABELS)}
-        for at, file in plan.of_kind(LABELS):
-            mentioned = list(set(guessing.YEAR.findall(" ".join(self.files[at]["names"]))))
+        for at in years:
+            mentioned = list(set(YEAR.findall(" ".join(self.files[at]["names"]))))
             years[at] = mentioned if years[at] == [""] and len(mentioned) == 1 else years[at]
         named = {year for found in years.values() for year in found} | {file.date for _, file in plan.of_kind(IMAGE)}
         most = max(map(len, years.values()), default=0 if any(named) else 2)

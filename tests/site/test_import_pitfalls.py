@@ -1,0 +1,79 @@
+"""Files that could be misread without anyone noticing. All are made up."""
+
+import pytest
+
+from sbae_web.labelling.models import Interpretation
+from sbae_web.projects.models import Project
+from tests.helpers import row_of
+from tests.site.test_exports import rows_of
+from tests.site.test_from_files import estimate, lost
+
+HEAD = "plotid,sampleid,lon,lat,email,flagged,collection_time,analysis_duration,"
+CHILD = "Land use 2018,Forest type 2018,Land use 2022,Forest type 2022"
+CHILD_ROWS = ("Forest,Natural,Crop,", "Forest,Planted,Forest,Planted", "Crop,,Crop,")
+NARROW_FIRST = {
+    f"0_{field}_{at}": f"{question} {year}"
+    for field, question in (("labels", "Forest type"), ("else", "Land use"))
+    for at, year in enumerate((2018, 2022))
+}
+
+
+def ceo(questions, *answers, who="zed"):
+    """A sample export with a plot of one point for each row of answers."""
+    rows = (f"{n},{n},{30 + n},1,{who},false,2023-01-01 10:00,12 secs,{row}\n" for n, row in enumerate(answers, 1))
+    return f"{HEAD}{questions}\n{''.join(rows)}"
+
+
+def proposed(page):
+    plan = page.context["form"].plan
+    return dict(zip(plan.dates, plan.files[0].labels, strict=True))
+
+
+def column(team, name, table="labels"):
+    return [row[name] for row in rows_of(team.export(table))]
+
+
+def legend(team):
+    return list(team.project.questions.get().classes.values_list("code", "name", "missing"))
+
+
+@pytest.mark.parametrize(
+    ("content", "expected"),
+    [
+        ("id,lon,lat,map_class,reference\n1,30,1,F,F\n2,31,1,C,F\n3,32,1,C,C\n", ["reference"]),
+        ("id,map_class_2018,map_class_2022,ref_2018,ref_2022\n1,F,F,F,C\n2,C,F,C,F\n", ["ref_2018", "ref_2022"]),
+        (ceo("Cover 2020", "Forest", "Forest - degraded", "Forest - plantation"), ["Cover 2020"]),
+        (ceo("Change", "Forest - Forest", "Forest - Crop"), ["Change (from)", "Change (to)"]),
+    ],
+    ids=["map", "maps", "subclasses", "dashes"],
+)
+def test_the_reference_labels_are_proposed(team, content, expected):
+    assert team.drop({"a.csv": content}).context["form"].plan.files[0].labels == expected
+
+
+def test_a_subclass_among_transitions_is_not_split(team):
+    rows = ["Forest to Crop", "Stable forest", "Forest - degraded"]
+    assert "“Forest - degraded” does not say from which" in team.drop({"a.csv": ceo("C 2018-2022", *rows)}).text
+    team.adopt({"a.csv": ceo("C 2018-2022", *rows, "Crop to Forest - degraded")})
+    assert column(team, "2018")[2] == column(team, "2022")[2] == "Forest - degraded"
+
+
+def test_a_transition_runs_from_the_earlier_year_whichever_is_named_first(team):
+    team.adopt({"a.csv": ceo("Change in 2022 since 2018", "Forest to Crop", "Stable Forest")})
+    assert lost(team) == pytest.approx(50)
+
+
+@pytest.mark.parametrize(
+    ("content", "changes"),
+    [
+        (ceo(CHILD, *CHILD_ROWS), NARROW_FIRST),
+        (ceo("Use 2018:F,Use 2018:C,Use 2022:F,Use 2022:C", "100,0,75,25", "100,0,100,0"), {}),
+        (ceo("Use:F,Use:C", "100,0", "0,100"), {"date_0": "2020-06-30"}),
+    ],
+    ids=["child", "shares", "whole shares"],
+)
+def test_our_own_export_is_read_from_its_date_columns(team, content, changes):
+    team.adopt({"a.csv": content}, **changes)
+    page = team.drop({"labels.csv": team.export("labels")})
+    assert proposed(page) == {date.label: date.label for date in team.project.dates.all()}
+    assert "Labels exported by sbae" in page.text
