@@ -12,6 +12,7 @@ from django.utils.translation import gettext_lazy as _
 
 from estimation.notices import Notice
 from sbae_web.accounts.models import User
+from sbae_web.common.notices import faults_shown_on
 from sbae_web.exchange.grid_import import import_grid
 from sbae_web.exchange.label_import import LabelImport, import_labels, unsigned_name
 from sbae_web.exchange.models import Upload
@@ -21,6 +22,7 @@ from sbae_web.files import strata
 from sbae_web.files.guessing import guess_labels, guess_roles, label_choices
 from sbae_web.files.label_file import LabelFile, PlaceColumns
 from sbae_web.files.label_sources import ELSE
+from sbae_web.files.label_years import other_years, refuse_reversed, year_of
 from sbae_web.files.labels import LabelColumns
 from sbae_web.files.plot_file import PlotFile
 from sbae_web.files.tables import Table
@@ -202,18 +204,31 @@ class LabelColumnsForm(ColumnsForm):
         sources = [source for source in dict.fromkeys(sources) if isinstance(source, str) and source]
         guessed = guess_labels(self.table, self.roles) if self.roles else []
         for at, date in enumerate(self.dates):
-            naming_it = [name for name in guessed if date.label in name] or [
-                name for name in sources if date.label in name
-            ]
-            exact = [name for name in sources if name.casefold() in (date.label, date.key)]
-            in_turn = guessed[at : at + 1] if len(guessed) == len(self.dates) and not naming_it else []
-            main, _, fallback = [*exact, *naming_it * (len(naming_it) == 1), *in_turn, ""][0].partition(ELSE)
+            main, _, fallback = self._proposed(at, guessed, sources).partition(ELSE)
             self.fields[f"labels_{date.key}"] = column_field(
                 gettext("Labels for %(date)s") % {"date": date.label}, sources, main
             )
             self.fields[f"else_{date.key}"] = column_field(gettext("Where that is blank"), sources, fallback)
         self.add_roles("plot", required=True)
         self.add_roles("point", "interpreter", "role", "flagged", "lon", "lat", "stratum")
+
+    def _proposed(self, at: int, guessed: list[str], sources: list[str]) -> str:
+        """Never a column that names another year."""
+        date, years = self.dates[at], [date.label[:4] for date in self.dates]
+        exact = [name for name in sources if name.casefold() in (date.label, date.key)]
+        of_year = [name for name in guessed if year_of(name) == years[at] and years.count(years[at]) == 1]
+        naming_it = (
+            of_year
+            or [name for name in guessed if date.label in name]
+            or [name for name in sources if date.label in name]
+        )
+        in_turn = guessed[at : at + 1] if len(guessed) == len(self.dates) and not naming_it else []
+        choices = [*exact, *naming_it * (len(naming_it) == 1), *in_turn]
+        return next((name for name in choices if year_of(name) in ("", years[at])), "")
+
+    def _dated_sources(self) -> list[tuple[str, str]]:
+        sources = self.label_sources()
+        return [(date.label, sources[date.key]) for date in self.dates if date.key in sources]
 
     def label_sources(self) -> dict[str, str]:
         given = self.cleaned_data
@@ -223,6 +238,8 @@ class LabelColumnsForm(ColumnsForm):
     def clean(self) -> None:
         if not self.label_sources():
             raise forms.ValidationError(gettext("Choose the column of labels for at least one date."))
+        with faults_shown_on(self):
+            refuse_reversed(self._dated_sources())
         if bool(self.cleaned_data.get("lon")) != bool(self.cleaned_data.get("lat")):
             raise forms.ValidationError(gettext("Choose both longitude and latitude, or neither."))
         if any(line.strip() and "=" not in line for line in self.cleaned_data.get("recode", "").splitlines()):
@@ -244,6 +261,7 @@ class LabelColumnsForm(ColumnsForm):
             **self.given("author", "add_plots", "add_classes", "points_are_grid"),
         )
         file = LabelFile(self.located(), columns, places, unsigned_name(self.upload, given["author"]))
+        file.warnings += other_years(self._dated_sources())
         return partial(import_labels, upload=self.upload, file=file, settings=settings, user=user)
 
 

@@ -54,6 +54,8 @@ class Examination:
         self.files = [self._examine(at, file) for at, file in enumerate(self.plan.files)]
         if self.is_first:
             self._propose_project()
+        for file, found in zip(self.plan.files, self.files, strict=True):
+            found["notes"] = [*map(stored, self.plan.doubts(file)), *found.get("notes", ())]
 
     def _examine(self, at: int, file: FilePlan) -> dict[str, Any]:
         found: dict[str, Any] = {"name": file.name, "is_raster": is_tiff(path := self.intake.path(at))}

@@ -11,6 +11,7 @@ from sbae_web.common.forms import FilesField
 from sbae_web.common.notices import faults_shown_on
 from sbae_web.exchange.forms import ROLE_TITLES, column_field, projection_field
 from sbae_web.files.label_sources import ELSE
+from sbae_web.files.label_years import refuse_reversed
 from sbae_web.projects.models import DESIGN_NAMES
 from sbae_web.projects.survey import parse_dates
 from sbae_web.transfer.models import Intake
@@ -179,13 +180,15 @@ class PlanForm(forms.Form):
         with faults_shown_on(self):
             if len(parse_dates(" ".join(plan.dates))) != len(plan.dates):
                 self.add_error(None, _("Give the year or day of each date."))
+            for file in plan.files:
+                refuse_reversed(plan.dated_sources(file))
         if any(file.date not in plan.dates for _at, file in plan.of_kind(IMAGE)):
             self.add_error(None, _("Give each image one of the project's dates."))
         if len(plan.of_kind(SIZES)) > 1 or len(plan.of_kind(MAP)) > 1:
             self.add_error(None, _("Use only one table of stratum areas, and only one map."))
 
     def reads_the_same(self) -> bool:
-        """Otherwise the preview, and the values that were named, are of other columns, and must be seen again."""
+        """Otherwise the preview and the named values are of other columns, or a warning has not yet been seen."""
 
         def reading(plan: Plan) -> list[Any]:
             return [
@@ -195,6 +198,7 @@ class PlanForm(forms.Form):
                     file.encoding,
                     file.projection,
                     file.chosen(*USES),
+                    [doubt.values for doubt in plan.doubts(file)],
                 )
                 for file in plan.files
             ]

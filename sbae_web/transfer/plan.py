@@ -6,11 +6,13 @@ from pathlib import Path
 from typing import Any, Self
 
 from estimation import DesignKind
+from estimation.notices import Notice
 from sbae_web.exchange.forms import LABEL_ROLES
 from sbae_web.files import guessing, strata
 from sbae_web.files.dialects import with_ids
 from sbae_web.files.label_file import LabelFile, PlaceColumns
 from sbae_web.files.label_sources import SIDES
+from sbae_web.files.label_years import other_years
 from sbae_web.files.labels import LabelColumns
 from sbae_web.files.plot_file import PlotFile
 from sbae_web.files.reader import ReadOptions, read_table
@@ -82,6 +84,13 @@ class Plan:
     @property
     def has_transitions(self) -> bool:
         return any(side in source for _, file in self.of_kind(LABELS) for source in file.labels for side in SIDES)
+
+    def dated_sources(self, file: FilePlan) -> list[tuple[str, str]]:
+        return list(zip(self.dates, file.labels, strict=False)) if file.kind == LABELS else []
+
+    def doubts(self, file: FilePlan) -> list[Notice]:
+        """Where a column's name says otherwise than the plan."""
+        return other_years(self.dated_sources(file))
 
     def _codes(self) -> dict[str, str]:
         """A value stays its class's code, so that later files and exports can use it. Merged ones take the first's."""

@@ -77,3 +77,26 @@ def test_our_own_export_is_read_from_its_date_columns(team, content, changes):
     page = team.drop({"labels.csv": team.export("labels")})
     assert proposed(page) == {date.label: date.label for date in team.project.dates.all()}
     assert "Labels exported by sbae" in page.text
+
+
+def test_a_column_of_another_year_is_not_preselected_and_is_warned_of(team):
+    team.adopt({"a.csv": ceo("LU 2018,LU 2022", "Forest,Crop", "Forest,Forest")})
+    other = ceo("LU 2015,LU 2020", "Forest,Crop", "Forest,Forest", who="dee")
+    assert "Choose the column of labels" in team.upload("labels", other).text
+    assert "run backwards" in team.upload("labels", other, labels_t1="LU 2020", labels_t2="LU 2015").text
+    assert Interpretation.objects.count() == 2
+    page = team.upload("labels", other, labels_t1="LU 2015", labels_t2="LU 2020")
+    assert "“LU 2015” names 2015, but its labels count for 2018" in page.text
+    team.upload("labels", ceo("LU 2022,LU 2024", "Forest,Crop", "Forest,Forest", who="cy"))
+    assert [(row["2018"], row["2022"]) for row in rows_of(team.export("labels")) if row["interpreter"] == "cy"] == [
+        ("", "Forest")
+    ] * 2
+
+
+def test_the_wizard_refuses_reversed_dates_and_first_warns_of_other_years(team):
+    page = team.drop({"a.csv": ceo("LU 2018,LU 2022", "Forest,Crop", "Forest,Forest")})
+    assert "run backwards" in team.answer(page, create="", date_0="2022", date_1="2018").text
+    page = team.answer(page, create="", date_0="2017")
+    assert "names 2018, but its labels count for 2017" in page.text
+    assert Project.objects.count() == 1
+    assert "guide" in team.answer(page, create="").context
