@@ -96,7 +96,12 @@ def import_labels(*, upload: Upload, file: LabelFile, settings: LabelImport, use
     kept = Notice(
         "Plots that keep earlier labels at points which this file lacks: %(count)s.", count=outcomes["partial"]
     )
-    return [summary, *([kept] if outcomes["partial"] else []), *file.warnings]
+    widened = Notice(
+        "Plots that got further points, since neither ids nor places match those they had: %(count)s. If these are "
+        "the same points, withdraw this import and give them their earlier ids.",
+        count=placing.widened,
+    )
+    return [summary, *(remark for remark in (kept, widened) if remark.values["count"]), *file.warnings]
 
 
 def _readings(

@@ -1,17 +1,20 @@
 """Finds the plot and the point that each imported label belongs to.
 
 Labels of two people are compared point by point, so a point id must mean the same place in both. Imported ids count
-as points of the project's grid only if the user says so; otherwise they become the plot's own points.
+as points of the project's grid only if the user says so; otherwise they become the plot's own points. A point that lies
+where the plot already has one is that point, whatever its id.
 """
 
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
+import numpy as np
+
 from estimation.arrays import first_positions
 from estimation.notices import InputError, Notice
 from sbae_web.common import bulk
-from sbae_web.exchange.plot_import import known_plots, refuse_reserved, strata_named_in
+from sbae_web.exchange.plot_import import SAME_PLACE_DEGREES, known_plots, refuse_reserved, strata_named_in
 from sbae_web.files.label_file import FilePlot, FileReading, LabelFile
 from sbae_web.files.limits import MAX_POINTS
 from sbae_web.files.plots import centre_of, swapped
@@ -27,13 +30,15 @@ NOWHERE = (None, None)
 
 @dataclass
 class Placing:
-    """`added` counts the plots that were not in the sample. `gave_points` are those that got points of their own."""
+    """`added` counts the plots that were not in the sample. `gave_points` are those that got points of their own,
+    and `widened` counts those that had some and got more."""
 
     project: Project
     file: LabelFile
     add_plots: bool
     points_are_grid: bool
     added: int = 0
+    widened: int = 0
     gave_points: list[Plot] = field(default_factory=list)
 
     def __post_init__(self) -> None:
@@ -77,6 +82,8 @@ class Placing:
             if plot.attributes.setdefault(name, cell) != cell:
                 for reading in entry.readings:
                     reading.extras[name] = cell
+        if not self.file.is_shares and (plot.own_points or not self.points_are_grid):
+            self._match_places(plot, entry)
         points: dict[str, Place] = {}
         for reading in entry.readings:
             places: Sequence[Place] = reading.places
@@ -99,6 +106,26 @@ class Placing:
             return self._take_own_points(plot, entry, points)
         for reading in entry.readings:
             reading.extras.update(reading.point_columns)
+
+    def _match_places(self, plot: Plot, entry: FilePlot) -> None:
+        """Two projects of another tool number the same points differently."""
+        known = {name: place for name, *place in plot.own_points or () if place[0] is not None}
+        if len(entry.readings) + bool(known) < 2 or not all(map(_has_point_places, entry.readings)):
+            return
+        for reading in entry.readings:
+            ids = _ids_by_place(reading, known)
+            if len(set(ids)) < len(ids):
+                text = Notice(
+                    "The points of plot %(plot)s match its earlier points partly by id and partly by place. "
+                    "Give each point once, with the id or the place that it had.",
+                    plot=plot.key,
+                )
+                self._refuse(entry, text)
+            if ids != reading.point_ids:
+                if self.file.point:
+                    reading.extras[self.file.point.name] = reading.point_ids[:] if ids[1:] else reading.point_ids[0]
+                reading.point_ids[:] = ids
+            known = dict(zip(ids, reading.places, strict=True)) | known
 
     def _refuse(self, entry: FilePlot, problem: Notice) -> None:
         raise InputError(self.file.rows.plot.fault(self.first_rows[entry.position], problem))
@@ -129,8 +156,9 @@ class Placing:
 
     def _move_to_only_point(self, plot: Plot, reading: FileReading) -> None:
         only = plot.own_points[0][0] if plot.own_points else self.grid[0]
-        if self.file.point and self.file.labels.weight is None and reading.point_ids != [only]:
-            reading.extras[self.file.point.name] = reading.point_ids[0]
+        point = self.file.point
+        if point and self.file.labels.weight is None and (len(point.values) > 1 or reading.point_ids != [only]):
+            reading.extras.setdefault(point.name, reading.point_ids[0])
         reading.point_ids[:] = [only]
 
     def _check_grid(self, entry: FilePlot) -> None:
@@ -155,6 +183,7 @@ class Placing:
         if plot.own_points:
             known = {name: place for name, *place in plot.own_points}
             points = known | {name: place for name, place in points.items() if known.get(name, NOWHERE)[0] is None}
+            self.widened += len(points) > len(known)
         else:
             self.gave_points.append(plot)
         if len(points) > MAX_POINTS:
@@ -167,6 +196,28 @@ class Placing:
                 plot.point_columns = (plot.point_columns or {}) | {
                     name: cells_at(reading.point_ids, cells, list(points))
                 }
+
+
+def _has_point_places(reading: FileReading) -> bool:
+    """Not if some are blank, or all are the plot's, repeated on each row."""
+    places = reading.places
+    return all(lon == lon for lon, _ in places) and bool(places) and not 1 < len(places) == places.count(places[0])
+
+
+def _ids_by_place(reading: FileReading, known: dict[str, list[float]]) -> list[str]:
+    """For each point the id of the known one at its place, or else its own."""
+    ids = reading.point_ids
+    # A lone row may carry the plot's centre, so a known id is the better guide.
+    if not known or [*map(known.get, ids)] == reading.places or (len(ids) == 1 and ids[0] in known):
+        return ids
+    names, position = list(known), {name: at for at, name in enumerate(known)}
+    apart = abs((np.array(reading.places)[:, None] - np.array([*known.values()]) + 180) % 360 - 180).max(axis=2)
+    return [
+        own
+        if row.min() > SAME_PLACE_DEGREES or (own in known and row[position[own]] == row.min())
+        else names[row.argmin()]
+        for own, row in zip(ids, apart, strict=True)
+    ]
 
 
 def _degrees_apart(lon: float, lat: float, other_lon: float, other_lat: float) -> float:

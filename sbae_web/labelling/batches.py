@@ -123,6 +123,7 @@ def _overlaid(earlier: Interpretation, given: Interpretation) -> Interpretation:
         author_id=given.author_id,
         role=given.role,
         is_merged=True,
+        created=given.created,
         flagged=given.flagged if given.batch.has_flags else earlier.flagged,
         extras=_extras_at(earlier, labels.point_ids) | _extras_at(given, labels.point_ids),
         **{name: getattr(given, name) or getattr(earlier, name) for name in INHERITED},

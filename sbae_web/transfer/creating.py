@@ -84,9 +84,10 @@ class Creation:
                 add_plots=True,
                 duplicates_are_random=plan.duplicates_are_random,
             )
-            import_labels(
-                upload=self._upload(project, at, Upload.Kind.LABELS), file=labels, settings=settings, user=self.user
-            )
+            upload = self._upload(project, at, Upload.Kind.LABELS)
+            _summary, *remarks = import_labels(upload=upload, file=labels, settings=settings, user=self.user)
+            # The file's own warnings were on the page.
+            self.notices += [remark for remark in remarks if remark not in labels.warnings]
         self._add_rasters(project)
         self._settle_area(project)
         self._fit_outline(project)

@@ -100,3 +100,39 @@ def test_the_wizard_refuses_reversed_dates_and_first_warns_of_other_years(team):
     assert "names 2018, but its labels count for 2017" in page.text
     assert Project.objects.count() == 1
     assert "guide" in team.answer(page, create="").context
+
+
+def points(who, ids, classes=("Forest", "Forest", "Crop"), shift=0):
+    """Two plots of three points, whose ids run from west to east."""
+    return "".join(
+        f"{plot},{point},{30 + plot + at / 5000 + shift},1,{who},false,,,{classes[at]}\n"
+        for plot in (1, 2)
+        for at, point in enumerate(ids)
+    )
+
+
+@pytest.mark.parametrize("ids", [(101, 102, 103), (3, 2, 1)])
+@pytest.mark.parametrize("together", [False, True])
+def test_points_at_one_place_are_one_point_whatever_their_ids(team, ids, together):
+    head, first, second = HEAD + "LU 2018\n", points("a", (1, 2, 3)), points("b", ids, shift=2e-6)
+    team.adopt({"a.csv": head + first + second} if together else {"a.csv": head + first, "b.csv": head + second})
+    assert [len(plot.own_points) for plot in team.project.plots.all()] == [3, 3]
+    assert team.get("sam", "agreement").context["sections"][0]["overall"]["estimate"] == 1
+    assert {
+        (row["sampleid"], row["LU 2018"]) for row in rows_of(team.export("ceo-samples")) if row["email"] == "b"
+    } == {*zip(map(str, ids), ("Forest", "Forest", "Crop"), strict=True)}
+
+
+def test_a_correction_under_other_ids_replaces_and_other_places_are_warned_of(team):
+    head = HEAD + "LU 2018\n"
+    team.adopt({"a.csv": head + points("a", (1, 2, 3))})
+    team.upload("labels", head + points("a", (101, 102, 103), ["Crop"] * 3))
+    assert column(team, "2018") == ["Crop"] * 6
+    assert "partly by id and partly by place" in team.upload("labels", head + points("b", (7, 8, 2), shift=2e-4)).text
+    assert "got further points" in team.upload("labels", head + points("b", (7, 8, 9), shift=1e-4)).text
+
+
+def test_a_file_for_each_date_keeps_its_time_and_every_sample_id(team):
+    team.adopt({f"{year}.csv": ceo(f"LU {year}", "Forest", "Crop") for year in (2018, 2022)})
+    assert column(team, "saved") == ["2023-01-01T10:00:00+00:00"] * 2
+    assert column(team, "sampleid") == ["1", "2"]
