@@ -6,11 +6,13 @@ from typing import Any
 
 import numpy as np
 import shapely
+from django.db.models import Count, Q
 
 from qaqc import Role, Rule
 from qaqc.readings import Readings
 from sbae_web.exchange.export_source import Record, Source, sheet_of
 from sbae_web.files.tables import OUTLINE, PART
+from sbae_web.files.units import PERCENT
 from sbae_web.files.writers import Sheet
 from sbae_web.labelling.loading import load_labels
 from sbae_web.labelling.models import Interpretation
@@ -54,6 +56,15 @@ def points(source: Source) -> Sheet:
     columns = named(*PLACE) | imported("plot", source.plot_columns) | imported("point", source.point_columns)
     pieces = ([source.points(plot) | source.plot(plot) for plot, _ in piece] for piece in source.walk(labels=False))
     return sheet_of("points", columns, NUMBERS, pieces)
+
+
+def strata(source: Source) -> Sheet:
+    """The name of the sizes' column tells an import whether they are areas, and in which unit."""
+    project = source.project
+    rows = project.strata.annotate(count=Count("plots", filter=Q(plots__in_sample=True))).order_by("pk")
+    size = f"area_{project.area_unit}" if project.sizes_are_areas and project.area_unit != PERCENT else "weight"
+    records: list[Record] = [dict(row) for row in rows.values("name", "size", "count")]
+    return sheet_of("strata", {"name": "stratum", "size": size, "count": "plots"}, ["size", "count"], [records])
 
 
 def _label_columns(source: Source, legends: list[Question]) -> dict[Any, str]:

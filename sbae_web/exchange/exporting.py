@@ -28,6 +28,7 @@ TABLES = {
     "history": _("History: every revision, gold plots included"),
     "plots": _("Plots"),
     "points": _("Points"),
+    "strata": _("Stratum areas"),
     "ceo-samples": _("Collect Earth Online: sample export"),
     "ceo-plots": _("Collect Earth Online: plots to upload"),
     "ceo-points": _("Collect Earth Online: points to upload"),
@@ -40,6 +41,8 @@ SMALL_ASSIGNMENTS = 300
 def start_export(*, project: Project, user: User, kind: str = "export", **choices: object) -> Job:
     if str(choices.get("table")).startswith("ceo-") and choices["format"] != "csv":
         raise InputError(Notice("The layouts of Collect Earth Online come only as CSV."))
+    if choices.get("table") == "strata" and choices["format"] not in ("csv", "xlsx"):
+        raise InputError(Notice("Stratum areas have no places. Choose CSV or Excel."))
     is_small = kind == "export" and not project.assignments.all()[SMALL_ASSIGNMENTS:].exists()
     return start_or_run(project=project, kind=kind, user=user, is_small=is_small, **choices)
 
@@ -47,6 +50,8 @@ def start_export(*, project: Project, user: User, kind: str = "export", **choice
 def _sheet(source: Source, table: str, legend: str, rule: str) -> Sheet:
     if table == "resolved":
         return export_tables.resolved(source, legend_by_key(source.project, legend), Rule(rule))
+    if table == "strata":
+        return export_tables.strata(source)
     if table in ("ceo-plots", "ceo-points"):
         return export_ceo.upload(source, samples=table == "ceo-points")
     plain = {"plots": export_tables.plots, "points": export_tables.points, "ceo-samples": export_ceo.sample_export}

@@ -26,6 +26,7 @@ from sbae_web.files.label_years import other_years, refuse_reversed, year_of
 from sbae_web.files.labels import LabelColumns
 from sbae_web.files.plot_file import PlotFile
 from sbae_web.files.tables import Table
+from sbae_web.files.units import PERCENT, unit_named
 from sbae_web.projects.models import Plot
 from sbae_web.projects.survey import legend_by_key, legends_of
 
@@ -147,10 +148,17 @@ class StrataColumnsForm(ColumnsForm):
         self.roles = {"stratum": key.name, "size": size.name if size else ""}
         self.add_roles("stratum", "size", required=True)
         self.fields["are_areas"] = forms.BooleanField(
-            label=gettext("The sizes are areas in %(unit)s") % {"unit": self.project.area_unit},
+            label=gettext("The sizes are areas"),
             help_text=gettext("If not, they are scaled to the total area."),
             required=False,
             initial=not size or strata.holds_areas(size),
+        )
+        usual = "ha" if self.project.area_unit == PERCENT else self.project.area_unit
+        self.fields["unit"] = forms.CharField(
+            label=gettext("Unit of the areas in the file"),
+            required=False,
+            max_length=20,
+            initial=unit_named(self.roles["size"]) or usual,
         )
 
     def checked(self, user: User) -> Store:

@@ -8,6 +8,7 @@ from sbae_web.files.columns import Column
 from sbae_web.files.numbers import is_numeric, read_numbers
 from sbae_web.files.tables import STRATUM_NAMES, Table
 from sbae_web.files.text import name_key
+from sbae_web.files.units import hectares_in, unit_named
 
 SIZE_WORDS = ("area", "count", "units", "pixels", "weight")
 TOTAL_NAMES = {"total", "totals", "sum", "grand total", "total general", "total général", "total geral"}
@@ -23,6 +24,19 @@ def size_words(column: Column) -> set[str]:
 
 def holds_areas(column: Column) -> bool:
     return not size_words(column) - {"area"}
+
+
+def other_unit(header: str, unit: str) -> list[Notice]:
+    """A warning if a column of areas is read in another unit than it names."""
+    if not (named := unit_named(header)) or hectares_in(named) == hectares_in(unit):
+        return []
+    text = Notice(
+        "The column “%(column)s” names %(named)s, but its numbers count as %(unit)s. If that is wrong, change the unit.",
+        column=header,
+        named=named,
+        unit=unit,
+    )
+    return [text]
 
 
 def size_column(table: Table, key: Column) -> Column | None:

@@ -20,6 +20,7 @@ from sbae_web.files.class_maps import class_hectares, classes_at
 from sbae_web.files.strata import read_sizes
 from sbae_web.files.tables import Table
 from sbae_web.files.text import natural_key
+from sbae_web.files.units import PERCENT
 from sbae_web.imagery.models import Source
 from sbae_web.imagery.services import add_source
 from sbae_web.projects.layout import MAX_POINTS_PER_SIDE, WGS84, Shape
@@ -173,7 +174,7 @@ class Creation:
     def _settle_area(self, project: Project) -> None:
         has_sizes = project.strata.exclude(size=None).exists()
         if self.labels and project.area is None and not (has_sizes and project.sizes_are_areas):
-            Project.objects.filter(pk=project.pk).update(area=100, area_unit="%", sizes_are_areas=False)
+            Project.objects.filter(pk=project.pk).update(area=100, area_unit=PERCENT, sizes_are_areas=False)
             self.notices.append(
                 Notice("No total area is known, so estimates are in percent. You can give it under Settings.")
             )

@@ -25,6 +25,7 @@ from sbae_web.files.shares import share_columns
 from sbae_web.files.strata import read_sizes
 from sbae_web.files.tables import Table
 from sbae_web.files.text import name_key, natural_key
+from sbae_web.files.units import unit_named
 from sbae_web.transfer.models import Intake
 from sbae_web.transfer.plan import IMAGE, LABELS, MAP, PLOTS, SIZES, SKIP, FilePlan, Plan
 
@@ -163,6 +164,8 @@ class Examination:
                 if all(by_date)
                 else (file.labels + [""] * len(plan.dates))[: len(plan.dates)]
             )
+        for _, file in plan.of_kind(SIZES):
+            plan.unit = unit_named(file.roles["size"]) or plan.unit
         plan.design = DesignKind.STRATIFIED if self.sizes or self.strata else DesignKind.SRS
 
     def findings(self) -> dict[str, Any]:

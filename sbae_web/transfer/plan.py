@@ -90,6 +90,8 @@ class Plan:
 
     def doubts(self, file: FilePlan) -> list[Notice]:
         """Where a column's name says otherwise than the plan."""
+        if file.kind == SIZES and file.are_areas:
+            return strata.other_unit(file.roles.get("size", ""), self.unit)
         return other_years(self.dated_sources(file))
 
     def _codes(self) -> dict[str, str]:

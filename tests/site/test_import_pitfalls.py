@@ -136,3 +136,38 @@ def test_a_file_for_each_date_keeps_its_time_and_every_sample_id(team):
     team.adopt({f"{year}.csv": ceo(f"LU {year}", "Forest", "Crop") for year in (2018, 2022)})
     assert column(team, "saved") == ["2023-01-01T10:00:00+00:00"] * 2
     assert column(team, "sampleid") == ["1", "2"]
+
+
+STRATIFIED = "id,stratum,2020\n1,A,F\n2,A,F\n3,B,C\n4,B,C\n"
+
+
+def forest(team):
+    return row_of(estimate(team).rows, "area", class_="F")["estimate"], team.project.area_unit
+
+
+def test_the_unit_in_a_header_is_proposed_and_goes_out_with_the_strata(team):
+    page = team.drop({"a.csv": STRATIFIED, "areas.csv": "stratum,area_km2\nA,12\nB,3\n"})
+    assert "names km², but its numbers count as ha" in (page := team.answer(page, create="", unit="ha")).text
+    team.adopt({"a.csv": STRATIFIED, "areas.csv": "stratum,area_km2\nA,12\nB,3\n"})
+    assert forest(team) == (pytest.approx(12), "km²")
+    assert rows_of(team.export("strata"))[0] == {"stratum": "A", "area_km²": "12.0", "plots": "2"}
+    assert "Choose CSV or Excel" in team.post("sam", "exports", table="strata", format="gpkg").text
+    team.adopt({"a.csv": team.export("labels"), "areas.xlsx": team.export("strata", "xlsx")})
+    assert forest(team) == (pytest.approx(12), "km²")
+
+
+def test_uploaded_areas_are_converted_to_the_unit_of_the_project(sampled):
+    content = "stratum,area_km2\nhills,3\nlowland,8\n"
+    assert "cannot be converted" in sampled.upload("strata", content, unit="fields").text
+    assert "converted from km² to ha" in sampled.upload("strata", content).text
+    assert sorted(sampled.project.strata.values_list("size", flat=True)) == [300, 800]
+
+
+def test_a_project_in_percent_takes_the_unit_of_areas_that_come_later(team):
+    team.adopt({"a.csv": STRATIFIED})
+    team.upload("strata", "stratum,pixels\nA,30\nB,10\n")
+    assert forest(team) == (pytest.approx(75), "%")
+    assert column(team, "weight", "strata") == ["30.0", "10.0"]
+    team.upload("strata", "stratum,area\nA,1200\nB,300\n")
+    team.project.refresh_from_db()
+    assert forest(team) == (pytest.approx(1200), "ha")
