@@ -8,11 +8,12 @@ from estimation.notices import InputError, Notice
 from qaqc import Role
 from sbae_web.exchange.export_source import Record, Source, sheet_of
 from sbae_web.exchange.export_tables import named
-from sbae_web.files.dialects import PLOT_PREFIX, POINT_PREFIX
+from sbae_web.files.dialects import OWN_SUFFIX, PLOT_PREFIX, POINT_PREFIX
 from sbae_web.files.tables import A_POINT, SHAPE
 from sbae_web.files.text import header_key
 from sbae_web.files.writers import Sheet
 from sbae_web.labelling.models import Interpretation
+from sbae_web.labelling.packing import Block
 from sbae_web.projects.models import Plot
 
 # After flagged, in its order. Those that came with an import go out as they came.
@@ -62,21 +63,17 @@ def sample_export(source: Source) -> Sheet:
     """A column that labels were imported from has its name and its values again. Other labels go by class name."""
     if source.revisions.exclude(parts=b"").exists():
         raise InputError(Notice("Plot proportions have no points, so they do not fit this layout. Export the labels."))
-    survey, batches = source.survey, source.project.batches.filter(withdrawn=None).order_by("pk")
-    came_as = {block: name for pairs in batches.values_list("label_columns", flat=True) for block, name in pairs}
-    questions = {
-        (legend.key, date.key): came_as.get(f"{legend.key}:{date.key}", f"{legend.text} {date.label}")
-        for legend in survey.questions.values()
-        if legend.is_legend
-        for date in survey.dates
-    }
-    field_of = {block: "code" if ":".join(block) in came_as else "name" for block in questions}
+    survey = source.survey
+    as_given, by_name = _label_columns(source)
     own = {header_key(name): name for name in ("sampleid", "sample_internal_id", *RECORDS)}
     as_imported = {("extra", name): own[header_key(name)] for name in source.extra_columns if header_key(name) in own}
 
     def records(plot: Plot, revisions: list[Interpretation]) -> Iterator[Record]:
         for revision in revisions or [None]:  # type: ignore[list-item]
-            ids, record = source.labels(revision, field_of) if revision else (None, {})
+            ids, record = source.labels(revision) if revision else (None, {})
+            if revision and by_name:
+                names = source.labels(revision, dict.fromkeys(by_name, "name"))[1]
+                record |= {("name", block): names[block] for block in by_name if block in names}
             record |= source.points(plot, ids) | source.plot(plot) | {"flagged": "false"}
             record |= {"sampleid": record["point_id"]}
             record |= _reading(source, revision) if revision else {}
@@ -92,11 +89,36 @@ def sample_export(source: Source) -> Sheet:
         ("point", POINT_PREFIX, source.point_columns),
     ):
         columns |= {(kind, name): prefix + _bare(name, prefix) for name in names}
-    columns |= questions | {("answer", key): each.text for key, each in survey.questions.items() if not each.is_legend}
+    columns |= as_given
+    columns |= {("name", block): title for block, title in by_name.items()}
+    columns |= {("answer", key): each.text for key, each in survey.questions.items() if not each.is_legend}
     columns |= {("extra", name): name for name in source.extra_columns if ("extra", name) not in as_imported}
     columns |= named("role") if source.revisions.exclude(role=Role.INTERPRETER).exists() else {}
     pieces = ([record for each in piece for record in records(*each)] for piece in source.walk(labels=True))
     return sheet_of("samples", columns, ["lon", "lat"], pieces)
+
+
+def _label_columns(source: Source) -> tuple[dict[Block, str], dict[Block, str]]:
+    """The titles of those that go out as they came, and of those that go by class name.
+
+    Labels that were worked out must not pass for the answers to a question. Their legend is marked at every date.
+    """
+    batches = source.project.batches.filter(withdrawn=None).order_by("pk")
+    entries = [entry for entries in batches.values_list("label_columns", flat=True) for entry in entries]
+    worked_out = {block for block, _name, *recoded in entries if recoded}
+    came_as = {block: name for block, name, *_ in entries if block not in worked_out}
+    kept = {name.casefold() for name in source.extra_columns}
+    as_given, by_name = dict[Block, str](), dict[Block, str]()
+    for legend in (question for question in source.survey.questions.values() if question.is_legend):
+        titles = {(legend.key, date.key): f"{legend.text} {date.label}" for date in source.survey.dates}
+        given = {block: came_as[":".join(block)] for block in titles if ":".join(block) in came_as}
+        others = {block: title for block, title in titles.items() if block not in given}
+        if any(":".join(block) in worked_out or title.casefold() in kept for block, title in others.items()):
+            by_name |= {block: title + OWN_SUFFIX for block, title in titles.items()}
+        else:
+            by_name |= others
+        as_given |= given
+    return as_given, by_name
 
 
 def _geometry(record: Record, shapes: list[str] | str) -> list[str]:

@@ -19,10 +19,11 @@ from sbae_web.exchange.models import Upload
 from sbae_web.exchange.plot_import import import_gold, import_plots
 from sbae_web.exchange.strata_import import import_strata
 from sbae_web.files import strata
+from sbae_web.files.dialects import own_label_columns
 from sbae_web.files.guessing import guess_labels, guess_roles, label_choices
 from sbae_web.files.label_file import LabelFile, PlaceColumns
 from sbae_web.files.label_sources import ELSE
-from sbae_web.files.label_years import other_years, refuse_reversed, year_of
+from sbae_web.files.label_years import YEAR, other_years, refuse_reversed, year_of
 from sbae_web.files.labels import LabelColumns
 from sbae_web.files.plot_file import PlotFile
 from sbae_web.files.tables import Table
@@ -219,6 +220,18 @@ class LabelColumnsForm(ColumnsForm):
             self.fields[f"else_{date.key}"] = column_field(gettext("Where that is blank"), sources, fallback)
         self.add_roles("plot", required=True)
         self.add_roles("point", "interpreter", "role", "flagged", "lon", "lat", "stratum")
+        if len(legends) == 1 and not own_label_columns(self.table):
+            self.initial.setdefault("recode", self._earlier_meanings(sources))
+
+    def _earlier_meanings(self, sources: list[str]) -> str:
+        """Those that earlier imports gave to the values of the same question, in any year."""
+        questions, meanings = {YEAR.sub("", source) for source in sources}, dict[str, str]()
+        batches = self.project.batches.filter(withdrawn=None).order_by("pk")
+        for entries in batches.values_list("label_columns", flat=True):
+            for _block, source, *recoded in entries:
+                if recoded and YEAR.sub("", source.partition(ELSE)[0]) in questions:
+                    meanings |= recoded[0]
+        return "\n".join(f"{value.strip()} = {text.strip()}" for value, text in meanings.items() if "=" not in value)
 
     def _proposed(self, at: int, guessed: list[str], sources: list[str]) -> str:
         """Never a column that names another year."""
@@ -255,15 +268,17 @@ class LabelColumnsForm(ColumnsForm):
 
     def checked(self, user: User) -> Store:
         given, sources = self.cleaned_data, self.label_sources()
+        legend = legend_by_key(self.project, given.get("legend"))
         columns = LabelColumns(
             labels=list(sources.values()),
             missing=list(filter(str.strip, re.split("[,;]", given["missing"]))),
             recode=dict(line.split("=", 1) for line in given["recode"].splitlines() if line.strip()),
+            unsplit=list(legend.classes.filter(missing=True).values_list("code", flat=True)),
             **self.given(*LABEL_ROLES),
         )
         places = PlaceColumns(**self.given("lon", "lat", "stratum"))
         settings = LabelImport(
-            legend=legend_by_key(self.project, given.get("legend")),
+            legend=legend,
             dates=list(sources),
             duplicates_are_random=given["random"],
             **self.given("author", "add_plots", "add_classes", "points_are_grid"),

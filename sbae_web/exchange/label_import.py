@@ -60,9 +60,8 @@ def import_labels(*, upload: Upload, file: LabelFile, settings: LabelImport, use
             duplicates_are_random=settings.duplicates_are_random,
             has_flags=bool(file.columns.flagged),
             label_columns=[
-                [f"{settings.legend.key}:{date}", name]
-                for date, name in zip(settings.dates, file.labels.dates, strict=True)
-                if name in file.names
+                [f"{settings.legend.key}:{date}", source, *([] if source in file.as_given else [file.recoded])]
+                for date, source in zip(settings.dates, file.columns.labels, strict=True)
             ],
             other_columns=[column.name for column in file.side.of_reading],
         )

@@ -32,6 +32,10 @@ LOOSE = {"lon": r"^lon(g|gitude)?[\W_]", "lat": r"^lat(itude)?[\W_]", "stratum":
 LABEL_WORDS = re.compile(r"class|label|cover|use|land|r[eé]f|truth|categ|uso|cobertura|occupation|transition|\?")
 REFERENCE_WORDS = re.compile(r"(?<![a-z])(ref(?![a-z])|r[eé]f[eé]r[eê]nc|truth)")
 MAP_WORDS = re.compile(r"(?<![a-z])(map(a|ped|class|code)?|carte|pred(icted|iction)?|classified)(?![a-z])")
+CANNOT_TELL = re.compile(
+    r"-?9999?|n/?a|cloud(s|y| or .*)?|(no|bad)[ _]?(data|image|imagery)|(i am |i['’]m )?(not sure|unsure)"
+    r"|(i )?(cannot|can['’]t) tell|unknown|uninterpretable"
+)
 MOST_CLASSES = 80
 
 
@@ -188,6 +192,10 @@ def guess_years(sources: Sequence[str]) -> list[str]:
         return days
     years = ["".join(YEAR.findall(source.partition(ELSE)[0])[:1]) for source in sources]
     return years if all(years) and len(set(years)) == len(years) else [""] * len(sources)
+
+
+def sounds_unusable(value: str) -> bool:
+    return bool(CANNOT_TELL.fullmatch(name_key(value)))
 
 
 def class_counts(column: Column) -> dict[str, int]:

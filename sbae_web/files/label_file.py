@@ -1,6 +1,6 @@
 """A file of labels, read and checked, and handed out a few plots at a time."""
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import pairwise
@@ -16,9 +16,10 @@ from sbae_web.files.label_sources import columns_behind
 from sbae_web.files.labels import LabelColumns, LabelRows, read_labels
 from sbae_web.files.limits import MAX_POINTS, refuse_plot_count
 from sbae_web.files.plots import PLOTS_AT_ONCE, one_per_plot, read_coordinates, refuse_long, refuse_shared_columns
-from sbae_web.files.shares import in_parts
+from sbae_web.files.shares import in_parts, share_columns
 from sbae_web.files.side_columns import SideColumns, is_constant, texts_at
 from sbae_web.files.tables import Table
+from sbae_web.files.text import name_key
 
 
 @dataclass(frozen=True)
@@ -47,15 +48,20 @@ class FilePlot(NamedTuple):
 
 
 class LabelFile:
-    """Labels that name nobody are those of `unsigned`."""
+    """Labels that name nobody are those of `unsigned`. `as_given` are the sources whose cells are the labels."""
 
     def __init__(self, table: Table, columns: LabelColumns, places: PlaceColumns, unsigned: str = "") -> None:
         roles = [columns.plot, columns.point, columns.interpreter, places.lon, places.lat]
         refuse_shared_columns([*columns.labels, *filter(None, roles)])
         used = {*roles, columns.role, columns.flagged, places.stratum, tables.PART}
+        self.row_count, self.columns = len(table), columns
+        self.recoded = {value: text for value, text in columns.recode.items() if name_key(value) != name_key(text)}
+        self.as_given = {source for source in columns.labels if _is_as_given(table, source, self.recoded)}
         # Columns that labels are only worked out from are kept as well.
-        used |= {name for source in columns.labels if table.find(source) for name in columns_behind(table, source)}
-        self.row_count, self.names, self.columns = len(table), table.names, columns
+        behind = {
+            source: columns_behind(table, source) for source in columns.labels if not share_columns(table, source)
+        }
+        used |= {name for source in self.as_given for name in behind[source]}
         table, columns = in_parts(table, columns)
         self.rows: LabelRows
         self.places: Floats | None
@@ -71,8 +77,9 @@ class LabelFile:
         self.point = self.rows.point and refuse_long(self.rows.point)
         self._refuse_crowded()
         self.stratum = one_per_plot(table.column(places.stratum).as_names(), self.rows.plot) if places.stratum else None
-        used |= {tables.PART_NUMBER, *columns.labels}
-        self.side = SideColumns.of(table, set(filter(None, used)), self.rows.plot.codes)
+        used |= {tables.PART_NUMBER, *(source for source in columns.labels if source not in behind)}
+        answers = {name for names in behind.values() for name in names}
+        self.side = SideColumns.of(table, set(filter(None, used)), self.rows.plot.codes, answers)
         self.warnings = [*table.warnings, *self.rows.warnings]
 
     @cached_property
@@ -130,6 +137,11 @@ class LabelFile:
                 FileReading(entry, rows[start:end], ids[start:end], places[start:end], extras, point_columns)
             )
         return plots
+
+
+def _is_as_given(table: Table, source: str, recoded: Collection[str]) -> bool:
+    column = table.find(source)
+    return column is not None and {*map(name_key, recoded)}.isdisjoint(map(name_key, column.values))
 
 
 def _texts(columns: list[Column], rows: Ints) -> list[tuple[str, list[str]]]:

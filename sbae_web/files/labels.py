@@ -34,6 +34,8 @@ class LabelColumns:
     missing: Sequence[str] = ()
     # Another text for a value of the label columns.
     recode: Mapping[str, str] = field(default_factory=dict)
+    # Values that are a class at both dates, where the others are transitions.
+    unsplit: Sequence[str] = ()
 
 
 @dataclass(frozen=True)
@@ -153,7 +155,9 @@ def _label_columns(tables: Sequence[Table], chosen: LabelColumns) -> list[Column
     spellings: dict[str, str] = {}
     recode = {name_key(value): text for value, text in chosen.recode.items()}
     columns = [
-        stack(label_column(table, source, recode, chosen.missing) for table in tables).as_names(spellings)
+        stack(label_column(table, source, recode, [*chosen.missing, *chosen.unsplit]) for table in tables).as_names(
+            spellings
+        )
         for source in chosen.labels
     ]
     if len({column.name for column in columns}) < len(columns):

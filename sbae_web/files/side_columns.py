@@ -40,14 +40,17 @@ class SideColumns:
     of_reading: list[Column]
 
     @classmethod
-    def of(cls, table: Table, used: Collection[str], plots: Ints) -> Self:
+    def of(cls, table: Table, used: Collection[str], plots: Ints, answers: Collection[str] = ()) -> Self:
+        """`answers` are what an interpreter said, even where all of a plot's rows agree."""
         sorted_out, prefixed = cls([], [], []), dialect_of(table).prefixed
         for column in table.columns:
             name = column.name.casefold()
             if column.name in used or is_about_place(column):
                 continue
             may_be_plots = name.startswith(PLOT_PREFIX) if prefixed else not is_record(name)
-            if name.startswith(POINT_PREFIX):
+            if column.name in answers:
+                sorted_out.of_reading.append(column)
+            elif name.startswith(POINT_PREFIX):
                 sorted_out.of_point.append(column)
             else:
                 (sorted_out.of_plot if may_be_plots and is_constant(column, plots) else sorted_out.of_reading).append(

@@ -144,8 +144,9 @@ class Batch(models.Model):
     duplicates_are_random = models.BooleanField(default=True)
     # The name under which its unsigned labels went.
     unsigned = models.CharField(max_length=255, blank=True)
-    # [block, name] of each column that held a date's labels, and the names of all columns that became `extras`.
+    # [block, source] for each date. If its labels were worked out, a third item has the values given other meanings.
     label_columns = models.JSONField(default=list, blank=True)
+    # The names of all columns that became `extras`.
     other_columns = models.JSONField(default=list, blank=True)
 
     class Meta:

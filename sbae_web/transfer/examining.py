@@ -1,6 +1,5 @@
 """Reads the files of an intake as its plan says, and tells what they would give. The first time, it makes the plan."""
 
-import re
 from collections import Counter
 from collections.abc import Callable
 from dataclasses import dataclass, field
@@ -11,7 +10,7 @@ import numpy as np
 
 from estimation import DesignKind
 from estimation.arrays import Floats
-from estimation.notices import InputError, Notice
+from estimation.notices import InputError, Notice, listed
 from qaqc import UNUSABLE
 from sbae_web.common.notices import stored
 from sbae_web.files import guessing
@@ -20,6 +19,7 @@ from sbae_web.files.columns import Column
 from sbae_web.files.label_file import LabelFile
 from sbae_web.files.label_sources import columns_behind
 from sbae_web.files.label_years import YEAR
+from sbae_web.files.labels import LOOKS_MISSING
 from sbae_web.files.previews import preview_of
 from sbae_web.files.shares import share_columns
 from sbae_web.files.strata import read_sizes
@@ -29,9 +29,6 @@ from sbae_web.files.units import unit_named
 from sbae_web.transfer.models import Intake
 from sbae_web.transfer.plan import IMAGE, LABELS, MAP, PLOTS, SIZES, SKIP, FilePlan, Plan
 
-CANNOT_TELL = re.compile(
-    r"-?9999?|cloud(s|y| or .*)?|no[ _]?(data|image|imagery)|not sure|unsure|unknown|uninterpretable"
-)
 MOST_VALUES = 255
 
 
@@ -103,17 +100,20 @@ class Examination:
 
     def _count_values(self, file: FilePlan, table: Table) -> None:
         counts: Counter[str] = Counter()
+        # Both sides of a transition are in one cell.
+        names: dict[str, None] = {}
         for source in filter(None, file.labels):
             counts.update(dict.fromkeys(shares := share_columns(table, source), 0))
-            for name in () if shares else columns_behind(table, source):
-                counts.update(guessing.class_counts(table.column(name)))
+            names |= dict.fromkeys(() if shares else columns_behind(table, source))
+        for name in names:
+            counts.update(guessing.class_counts(table.column(name)))
         known = {name_key(value): value for value in [*self.values, *self.plan.meanings]}
         for value, count in counts.items() if len(counts) <= MOST_VALUES else ():
             spelling = known.setdefault(name_key(value), value)
             self.values[spelling] += count
             if spelling not in self.plan.meanings:
                 self.plan.meanings[spelling] = spelling
-                self.plan.unusable += [spelling] * bool(CANNOT_TELL.fullmatch(name_key(value)))
+                self.plan.unusable += [spelling] * guessing.sounds_unusable(value)
 
     def _note_plots(self, keys: Any, strata: Column | None, places: Floats | None) -> None:
         self.plots.update(keys)
@@ -138,11 +138,19 @@ class Examination:
             ),
             Notice("Flagged readings, which are kept but not counted: %(count)s.", count=int(entries.flagged.sum())),
             Notice(
-                "Points that lack a label at some date, and count only without it: %(count)s.", count=int(gaps.sum())
+                "Points with no label at one of the dates: %(count)s. Estimates that use that date leave them out.",
+                count=int(gaps.sum()),
             ),
         ]
-        # The legend on the page already asks which values mean "no label".
+        # On this page a tick is what declares a value missing.
         others = [warning for warning in file.warnings if "declare them missing" not in warning]
+        doubtful = [name for name in labels.classes if name_key(name) in LOOKS_MISSING]
+        if unticked := [name for name in doubtful if not self.plan.means_cannot_tell(name)]:
+            text = Notice(
+                "These labels are counted as classes: %(names)s. If they mean “no label”, tick “Cannot tell”.",
+                names=listed(unticked),
+            )
+            others.append(text)
         shares = Notice("These are plot proportions. They give areas and net change, but no transitions or agreement.")
         return [note for note in notes if note.values["count"]] + [shares] * file.is_shares + others
 

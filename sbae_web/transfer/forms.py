@@ -71,6 +71,8 @@ class PlanForm(forms.Form):
     def __init__(self, intake: Intake, **arguments: Any) -> None:
         self.plan, self.findings = Plan.from_json(intake.plan), intake.findings
         super().__init__(initial={name: getattr(self.plan, name) for name in self.base_fields}, **arguments)
+        if not any(file.kind == MAP or (file.kind == SIZES and file.are_areas) for file in self.plan.files):
+            self.fields["area"].help_text = gettext("Leave it empty to get estimates in percent.")
         # One more than there are, so that a date can be added.
         self.slots = range(min(len(self.plan.dates) + 1, MOST_DATES))
         for slot, date in zip(self.slots, [*self.plan.dates, ""], strict=False):
@@ -82,7 +84,7 @@ class PlanForm(forms.Form):
             attributes = {"aria-label": value}
             name = self.plan.meanings.get(value, value)
             self.fields[f"meaning_{at}"] = forms.CharField(
-                max_length=200, initial=name, widget=forms.TextInput(attributes)
+                max_length=200, initial=name, widget=forms.TextInput(attributes | {"class": "class-name"})
             )
             self.fields[f"unusable_{at}"] = forms.BooleanField(
                 required=False, initial=value in self.plan.unusable, widget=forms.CheckboxInput(attributes)
@@ -182,6 +184,8 @@ class PlanForm(forms.Form):
                 self.add_error(None, _("Give the year or day of each date."))
             for file in plan.files:
                 refuse_reversed(plan.dated_sources(file))
+        with faults_shown_on(self):
+            plan.refuse_mixed_merges()
         if any(file.date not in plan.dates for _at, file in plan.of_kind(IMAGE)):
             self.add_error(None, _("Give each image one of the project's dates."))
         if len(plan.of_kind(SIZES)) > 1 or len(plan.of_kind(MAP)) > 1:

@@ -1,12 +1,13 @@
 """What is to be made of some files: proposed by us, and corrected by the user."""
 
+from collections import defaultdict
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any, Self
 
 from estimation import DesignKind
-from estimation.notices import Notice
+from estimation.notices import InputError, Notice, listed
 from sbae_web.exchange.forms import LABEL_ROLES
 from sbae_web.files import guessing, strata
 from sbae_web.files.dialects import with_ids
@@ -94,27 +95,57 @@ class Plan:
             return strata.other_unit(file.roles.get("size", ""), self.unit)
         return other_years(self.dated_sources(file))
 
+    def refuse_mixed_merges(self) -> None:
+        merged = defaultdict(list)
+        for value, name in self.meanings.items():
+            merged[name_key(name)].append(value)
+        for values in merged.values():
+            if len({value in self.unusable for value in values}) > 1:
+                text = Notice(
+                    "These values have one name, but only some are ticked “Cannot tell”: %(values)s. "
+                    "Tick all of them or none, or give them different names.",
+                    values=listed(values),
+                )
+                raise InputError(text)
+
     def _codes(self) -> dict[str, str]:
-        """A value stays its class's code, so that later files and exports can use it. Merged ones take the first's."""
+        """A value stays its class's code, so that later files and exports can use it. Merged ones share one."""
         if self.has_transitions:
             return {value: text for value, text in self.meanings.items() if value not in self.unusable}
-        first: dict[str, str] = {}
-        return {value: first.setdefault(name_key(name), value) for value, name in self.meanings.items()}
+        names = {name_key(value): name_key(name) for value, name in self.meanings.items()}
+        if any(names.get(name, name) != name for name in names.values()):
+            # One class's name would be another's code, and no spelling may point to two.
+            return dict(self.meanings)
+        codes = {name_key(value): value for value in self.meanings if names[name_key(value)] == name_key(value)}
+        return {value: codes.setdefault(name_key(name), value) for value, name in self.meanings.items()}
 
     def label_file(self, file: FilePlan, table: Table) -> LabelFile:
         """Values that cannot be used are kept, as classes that mean "cannot tell", where that can be done."""
         sources = list(filter(None, file.labels))
-        drops = self.has_transitions or (len(sources) > 1 and bool(share_columns(table, sources[0])))
+        drops = len(sources) > 1 and bool(share_columns(table, sources[0]))
         columns = LabelColumns(
-            sources, missing=self.unusable * drops, recode=self._codes(), **file.chosen(*LABEL_ROLES)
+            sources,
+            missing=self.unusable * drops,
+            recode=self._codes(),
+            unsplit=self.unusable,
+            **file.chosen(*LABEL_ROLES),
         )
         places = PlaceColumns(**file.chosen("lon", "lat", "stratum"))
         return LabelFile(table.projected(file.projection), columns, places, unsigned=file.name)
 
+    def means_cannot_tell(self, code: str) -> bool:
+        """A class that is only ever one side of a transition has no box to tick, so its name decides."""
+        codes = self._codes()
+        ticks = {name_key(codes.get(value, value)): value in self.unusable for value in self.meanings}
+        ticks |= {name_key(codes.get(value, value)): True for value in self.unusable}
+        return ticks.get(name_key(code), guessing.sounds_unusable(code))
+
     def classes(self, found: Sequence[str]) -> list[NewClass]:
-        names = {} if self.has_transitions else {name_key(value): name for value, name in self.meanings.items()}
-        unusable, codes = set(map(name_key, self.unusable)), {name_key(code): code for code in reversed(found)}
+        codes = self._codes()
+        names = {} if self.has_transitions else {name_key(codes[value]): name for value, name in self.meanings.items()}
+        found = [*found, *(codes.get(value, value) for value in self.unusable if found)]
+        spellings = {name_key(code): code for code in reversed(found)}
         return [
-            NewClass(names.get(key, codes[key]), codes[key], missing=key in unusable)
+            NewClass(names.get(key, spellings[key]), spellings[key], missing=self.means_cannot_tell(key))
             for key in dict.fromkeys(map(name_key, found))
         ]

@@ -171,3 +171,53 @@ def test_a_project_in_percent_takes_the_unit_of_areas_that_come_later(team):
     team.upload("strata", "stratum,area\nA,1200\nB,300\n")
     team.project.refresh_from_db()
     assert forest(team) == (pytest.approx(1200), "ha")
+
+
+def test_merged_values_must_agree_on_cannot_tell(team):
+    page = team.drop({"a.csv": ceo("Cover 2020", "Blurred", "Cloud", "Forest")})
+    assert "only some are ticked" in team.answer(page, create="", meaning_0="Cloud").text
+    team.answer(page, create="", meaning_0="Cloud", unusable_0=True)
+    assert legend(team) == [("Forest", "Forest", False), ("Cloud", "Cloud", True)]
+
+
+@pytest.mark.parametrize(
+    ("names", "labels"),
+    [
+        ({"meaning_2": "Forest"}, ["Crop", "Forest", "Forest"]),
+        ({"meaning_1": "Dense forest", "meaning_2": "Forest"}, ["Crop", "Dense forest", "Forest"]),
+    ],
+    ids=["merged", "name passed on"],
+)
+def test_values_that_got_another_class_are_kept_and_can_be_uploaded_again(team, names, labels):
+    content = ceo("Cover 2020", *(values := ["Crop", "Forest", "Woodland"]))
+    team.adopt({"a.csv": content}, **names)
+    assert column(team, "Cover 2020") == column(team, "Cover 2020", "ceo-samples") == values
+    for again in (content, team.export("labels"), team.export("ceo-samples")):
+        assert "Already here: 3" in team.upload("labels", again).text
+    assert column(team, "2020") == labels
+
+
+def test_labels_that_were_worked_out_do_not_take_a_questions_name(team):
+    team.adopt({"a.csv": ceo(CHILD, *CHILD_ROWS)}, **NARROW_FIRST)
+    assert column(team, "Land use 2018", "ceo-samples") == ["Forest", "Forest", "Crop"]
+    assert column(team, "Land use 2018 (sbae)", "ceo-samples") == ["Natural", "Planted", "Crop"]
+    team.adopt({"ceo.csv": team.export("ceo-samples")})
+    assert column(team, "2018") == ["Natural", "Planted", "Crop"]
+
+
+@pytest.mark.parametrize("cloudy", [["Cloud"], ["Forest to Cloud"], ["Cloud", "Forest to Cloud"]])
+def test_transitions_keep_a_class_for_cannot_tell(team, cloudy):
+    content = ceo("Change 2018-2022", "Forest to Crop", "Stable Forest", *cloudy)
+    page = team.drop({"a.csv": content})
+    assert {count for _, count in page.context["findings"]["values"]} == {1}
+    team.answer(page, create="")
+    assert legend(team)[-1] == ("Cloud", "Cloud", True)
+    assert lost(team) == pytest.approx(50)
+    assert f"Already here: {2 + len(cloudy)}" in team.upload("labels", content).text
+
+
+def test_values_that_may_mean_no_label_are_ticked_or_warned_of(team):
+    page = team.drop({"a.csv": ceo("Cover 2020", "Forest", "I am unsure", "NA", "None")})
+    assert page.context["form"].plan.unusable == ["I am unsure", "NA"]
+    assert "counted as classes: None." in page.text
+    assert "sum of the stratum areas" not in page.text
