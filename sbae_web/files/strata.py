@@ -31,7 +31,7 @@ def other_unit(header: str, unit: str) -> list[Notice]:
     if not (named := unit_named(header)) or hectares_in(named) == hectares_in(unit):
         return []
     text = Notice(
-        "The column “%(column)s” names %(named)s, but its numbers count as %(unit)s. If that is wrong, change the unit.",
+        "The column “%(column)s” names %(named)s, but is read as %(unit)s. If that is wrong, change the unit.",
         column=header,
         named=named,
         unit=unit,

@@ -147,7 +147,7 @@ def forest(team):
 
 def test_the_unit_in_a_header_is_proposed_and_goes_out_with_the_strata(team):
     page = team.drop({"a.csv": STRATIFIED, "areas.csv": "stratum,area_km2\nA,12\nB,3\n"})
-    assert "names km², but its numbers count as ha" in (page := team.answer(page, create="", unit="ha")).text
+    assert "names km², but is read as ha" in (page := team.answer(page, create="", unit="ha")).text
     team.adopt({"a.csv": STRATIFIED, "areas.csv": "stratum,area_km2\nA,12\nB,3\n"})
     assert forest(team) == (pytest.approx(12), "km²")
     assert rows_of(team.export("strata"))[0] == {"stratum": "A", "area_km²": "12.0", "plots": "2"}
