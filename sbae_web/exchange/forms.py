@@ -26,7 +26,9 @@ from sbae_web.files.label_sources import ELSE
 from sbae_web.files.label_years import YEAR, other_years, refuse_reversed, year_of
 from sbae_web.files.labels import LabelColumns
 from sbae_web.files.plot_file import PlotFile
+from sbae_web.files.shares import share_columns
 from sbae_web.files.tables import Table
+from sbae_web.files.text import name_key
 from sbae_web.files.units import PERCENT, unit_named
 from sbae_web.projects.models import Plot
 from sbae_web.projects.survey import legend_by_key, legends_of
@@ -269,11 +271,18 @@ class LabelColumnsForm(ColumnsForm):
     def checked(self, user: User) -> Store:
         given, sources = self.cleaned_data, self.label_sources()
         legend = legend_by_key(self.project, given.get("legend"))
+        recode = dict(line.split("=", 1) for line in given["recode"].splitlines() if line.strip())
+        missing = list(filter(str.strip, re.split("[,;]", given["missing"])))
+        unusable = [text for pair in legend.classes.filter(missing=True).values_list("code", "name") for text in pair]
+        if len(sources) > 1 and all(share_columns(self.table, source) for source in sources.values()):
+            # Shares do not say which part was hidden, so a cloud at one date must take nothing from another.
+            keys = set(map(name_key, unusable))
+            missing += [*unusable, *(value for value, text in recode.items() if name_key(text) in keys)]
         columns = LabelColumns(
             labels=list(sources.values()),
-            missing=list(filter(str.strip, re.split("[,;]", given["missing"]))),
-            recode=dict(line.split("=", 1) for line in given["recode"].splitlines() if line.strip()),
-            unsplit=list(legend.classes.filter(missing=True).values_list("code", flat=True)),
+            missing=missing,
+            recode=recode,
+            unsplit=unusable,
             **self.given(*LABEL_ROLES),
         )
         places = PlaceColumns(**self.given("lon", "lat", "stratum"))

@@ -1,6 +1,6 @@
 """A file of labels, read and checked, and handed out a few plots at a time."""
 
-from collections.abc import Collection, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import pairwise
@@ -56,7 +56,7 @@ class LabelFile:
         used = {*roles, columns.role, columns.flagged, places.stratum, tables.PART}
         self.row_count, self.columns = len(table), columns
         self.recoded = {value: text for value, text in columns.recode.items() if name_key(value) != name_key(text)}
-        self.as_given = {source for source in columns.labels if _is_as_given(table, source, self.recoded)}
+        self.as_given = {source for source in columns.labels if table.find(source) and not self.recoded}
         # Columns that labels are only worked out from are kept as well.
         behind = {
             source: columns_behind(table, source) for source in columns.labels if not share_columns(table, source)
@@ -137,11 +137,6 @@ class LabelFile:
                 FileReading(entry, rows[start:end], ids[start:end], places[start:end], extras, point_columns)
             )
         return plots
-
-
-def _is_as_given(table: Table, source: str, recoded: Collection[str]) -> bool:
-    column = table.find(source)
-    return column is not None and {*map(name_key, recoded)}.isdisjoint(map(name_key, column.values))
 
 
 def _texts(columns: list[Column], rows: Ints) -> list[tuple[str, list[str]]]:

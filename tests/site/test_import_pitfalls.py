@@ -221,3 +221,18 @@ def test_values_that_may_mean_no_label_are_ticked_or_warned_of(team):
     assert page.context["form"].plan.unusable == ["I am unsure", "NA"]
     assert "counted as classes: None." in page.text
     assert "sum of the stratum areas" not in page.text
+
+
+def test_a_file_without_the_merged_value_keeps_its_column_too(team):
+    files = {"a.csv": ceo("Cover 2020", "Woodland"), "b.csv": ceo("Cover 2020", "Forest", who="ben")}
+    team.adopt(files, meaning_1="Forest")
+    assert column(team, "Cover 2020", "ceo-samples") == ["Woodland", "Forest"]
+
+
+def test_cloudy_shares_are_read_the_same_by_the_wizard_and_by_a_later_import(team):
+    content = ceo(
+        "U 2018:F,U 2018:C,U 2018:Cloud,U 2022:F,U 2022:C,U 2022:Cloud", "50,50,0,25,25,50", "100,0,0,0,100,0"
+    )
+    team.adopt({"a.csv": content})
+    assert legend(team)[-1] == ("Cloud", "Cloud", True)
+    assert "Already here: 2" in team.upload("labels", content).text
