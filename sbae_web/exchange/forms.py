@@ -12,18 +12,24 @@ from django.utils.translation import gettext_lazy as _
 
 from estimation.notices import Notice
 from sbae_web.accounts.models import User
+from sbae_web.common.notices import faults_shown_on
 from sbae_web.exchange.grid_import import import_grid
 from sbae_web.exchange.label_import import LabelImport, import_labels, unsigned_name
 from sbae_web.exchange.models import Upload
 from sbae_web.exchange.plot_import import import_gold, import_plots
 from sbae_web.exchange.strata_import import import_strata
 from sbae_web.files import strata
+from sbae_web.files.dialects import own_label_columns
 from sbae_web.files.guessing import guess_labels, guess_roles, label_choices
 from sbae_web.files.label_file import LabelFile, PlaceColumns
 from sbae_web.files.label_sources import ELSE
+from sbae_web.files.label_years import YEAR, other_years, refuse_reversed, year_of
 from sbae_web.files.labels import LabelColumns
 from sbae_web.files.plot_file import PlotFile
+from sbae_web.files.shares import share_columns
 from sbae_web.files.tables import Table
+from sbae_web.files.text import name_key
+from sbae_web.files.units import PERCENT, unit_named
 from sbae_web.projects.models import Plot
 from sbae_web.projects.survey import legend_by_key, legends_of
 
@@ -145,10 +151,17 @@ class StrataColumnsForm(ColumnsForm):
         self.roles = {"stratum": key.name, "size": size.name if size else ""}
         self.add_roles("stratum", "size", required=True)
         self.fields["are_areas"] = forms.BooleanField(
-            label=gettext("The sizes are areas in %(unit)s") % {"unit": self.project.area_unit},
+            label=gettext("The sizes are areas"),
             help_text=gettext("If not, they are scaled to the total area."),
             required=False,
             initial=not size or strata.holds_areas(size),
+        )
+        usual = "ha" if self.project.area_unit == PERCENT else self.project.area_unit
+        self.fields["unit"] = forms.CharField(
+            label=gettext("Unit of the areas in the file"),
+            required=False,
+            max_length=20,
+            initial=unit_named(self.roles["size"]) or usual,
         )
 
     def checked(self, user: User) -> Store:
@@ -202,18 +215,43 @@ class LabelColumnsForm(ColumnsForm):
         sources = [source for source in dict.fromkeys(sources) if isinstance(source, str) and source]
         guessed = guess_labels(self.table, self.roles) if self.roles else []
         for at, date in enumerate(self.dates):
-            naming_it = [name for name in guessed if date.label in name] or [
-                name for name in sources if date.label in name
-            ]
-            exact = [name for name in sources if name.casefold() in (date.label, date.key)]
-            in_turn = guessed[at : at + 1] if len(guessed) == len(self.dates) and not naming_it else []
-            main, _, fallback = [*exact, *naming_it * (len(naming_it) == 1), *in_turn, ""][0].partition(ELSE)
+            main, _, fallback = self._proposed(at, guessed, sources).partition(ELSE)
             self.fields[f"labels_{date.key}"] = column_field(
                 gettext("Labels for %(date)s") % {"date": date.label}, sources, main
             )
             self.fields[f"else_{date.key}"] = column_field(gettext("Where that is blank"), sources, fallback)
         self.add_roles("plot", required=True)
         self.add_roles("point", "interpreter", "role", "flagged", "lon", "lat", "stratum")
+        if len(legends) == 1 and not own_label_columns(self.table):
+            self.initial.setdefault("recode", self._earlier_meanings(sources))
+
+    def _earlier_meanings(self, sources: list[str]) -> str:
+        """Those that earlier imports gave to the values of the same question, in any year."""
+        questions, meanings = {YEAR.sub("", source) for source in sources}, dict[str, str]()
+        batches = self.project.batches.filter(withdrawn=None).order_by("pk")
+        for entries in batches.values_list("label_columns", flat=True):
+            for _block, source, *recoded in entries:
+                if recoded and YEAR.sub("", source.partition(ELSE)[0]) in questions:
+                    meanings |= recoded[0]
+        return "\n".join(f"{value.strip()} = {text.strip()}" for value, text in meanings.items() if "=" not in value)
+
+    def _proposed(self, at: int, guessed: list[str], sources: list[str]) -> str:
+        """Never a column that names another year."""
+        date, years = self.dates[at], [date.label[:4] for date in self.dates]
+        exact = [name for name in sources if name.casefold() in (date.label, date.key)]
+        of_year = [name for name in guessed if year_of(name) == years[at] and years.count(years[at]) == 1]
+        naming_it = (
+            of_year
+            or [name for name in guessed if date.label in name]
+            or [name for name in sources if date.label in name]
+        )
+        in_turn = guessed[at : at + 1] if len(guessed) == len(self.dates) and not naming_it else []
+        choices = [*exact, *naming_it * (len(naming_it) == 1), *in_turn]
+        return next((name for name in choices if year_of(name) in ("", years[at])), "")
+
+    def _dated_sources(self) -> list[tuple[str, str]]:
+        sources = self.label_sources()
+        return [(date.label, sources[date.key]) for date in self.dates if date.key in sources]
 
     def label_sources(self) -> dict[str, str]:
         given = self.cleaned_data
@@ -223,6 +261,8 @@ class LabelColumnsForm(ColumnsForm):
     def clean(self) -> None:
         if not self.label_sources():
             raise forms.ValidationError(gettext("Choose the column of labels for at least one date."))
+        with faults_shown_on(self):
+            refuse_reversed(self._dated_sources())
         if bool(self.cleaned_data.get("lon")) != bool(self.cleaned_data.get("lat")):
             raise forms.ValidationError(gettext("Choose both longitude and latitude, or neither."))
         if any(line.strip() and "=" not in line for line in self.cleaned_data.get("recode", "").splitlines()):
@@ -230,20 +270,30 @@ class LabelColumnsForm(ColumnsForm):
 
     def checked(self, user: User) -> Store:
         given, sources = self.cleaned_data, self.label_sources()
+        legend = legend_by_key(self.project, given.get("legend"))
+        recode = dict(line.split("=", 1) for line in given["recode"].splitlines() if line.strip())
+        missing = list(filter(str.strip, re.split("[,;]", given["missing"])))
+        unusable = [text for pair in legend.classes.filter(missing=True).values_list("code", "name") for text in pair]
+        if len(sources) > 1 and all(share_columns(self.table, source) for source in sources.values()):
+            # Shares do not say which part was hidden, so a cloud at one date must take nothing from another.
+            keys = set(map(name_key, unusable))
+            missing += [*unusable, *(value for value, text in recode.items() if name_key(text) in keys)]
         columns = LabelColumns(
             labels=list(sources.values()),
-            missing=list(filter(str.strip, re.split("[,;]", given["missing"]))),
-            recode=dict(line.split("=", 1) for line in given["recode"].splitlines() if line.strip()),
+            missing=missing,
+            recode=recode,
+            unsplit=unusable,
             **self.given(*LABEL_ROLES),
         )
         places = PlaceColumns(**self.given("lon", "lat", "stratum"))
         settings = LabelImport(
-            legend=legend_by_key(self.project, given.get("legend")),
+            legend=legend,
             dates=list(sources),
             duplicates_are_random=given["random"],
             **self.given("author", "add_plots", "add_classes", "points_are_grid"),
         )
         file = LabelFile(self.located(), columns, places, unsigned_name(self.upload, given["author"]))
+        file.warnings += other_years(self._dated_sources())
         return partial(import_labels, upload=self.upload, file=file, settings=settings, user=user)
 
 

@@ -60,9 +60,8 @@ def import_labels(*, upload: Upload, file: LabelFile, settings: LabelImport, use
             duplicates_are_random=settings.duplicates_are_random,
             has_flags=bool(file.columns.flagged),
             label_columns=[
-                [f"{settings.legend.key}:{date}", name]
-                for date, name in zip(settings.dates, file.labels.dates, strict=True)
-                if name in file.names
+                [f"{settings.legend.key}:{date}", source, *([] if source in file.as_given else [file.recoded])]
+                for date, source in zip(settings.dates, file.columns.labels, strict=True)
             ],
             other_columns=[column.name for column in file.side.of_reading],
         )
@@ -96,7 +95,12 @@ def import_labels(*, upload: Upload, file: LabelFile, settings: LabelImport, use
     kept = Notice(
         "Plots that keep earlier labels at points which this file lacks: %(count)s.", count=outcomes["partial"]
     )
-    return [summary, *([kept] if outcomes["partial"] else []), *file.warnings]
+    widened = Notice(
+        "Plots that got further points, since neither ids nor places match those they had: %(count)s. If these are "
+        "the same points, withdraw this import and give them their earlier ids.",
+        count=placing.widened,
+    )
+    return [summary, *(remark for remark in (kept, widened) if remark.values["count"]), *file.warnings]
 
 
 def _readings(
