@@ -19,6 +19,11 @@ def stored(notice: Notice) -> StoredNotice:
     return {"template": notice.template, "values": values}
 
 
+def restored(parts: StoredNotice) -> Notice:
+    values = {name: restored(value) if isinstance(value, dict) else value for name, value in parts["values"].items()}
+    return Notice(parts["template"], **values)
+
+
 def localised(notice: Notice | StoredNotice) -> str:
     parts = stored(notice) if isinstance(notice, Notice) else notice
     values = {name: localised(value) if isinstance(value, dict) else value for name, value in parts["values"].items()}

@@ -13,7 +13,6 @@ from sbae_web.jobs import runner
 from sbae_web.projects.models import Project
 from sbae_web.projects.survey import ipcc_classes
 from sbae_web.reports.models import EstimateRun
-from sbae_web.reports.services import start_emissions
 
 # Tonnes of dry biomass a hectare, in the order of the landscape's classes.
 BIOMASS = np.array([240, 12, 22, 6, 9, 1.0])
@@ -54,4 +53,4 @@ def add_emissions(run: EstimateRun, user: User) -> None:
         answers |= {f"root_shoot-{code['code']}": 0.24, f"root_shoot_se-{code['code']}": 0.03}
     form = StockForm(run, data=answers)
     form.full_clean()
-    start_emissions(run=run, user=user, stocks=form.stocks(), answers=form.cleaned_data)
+    form.start(user)

@@ -175,6 +175,8 @@ def proposals(plots: InventoryFile, others: list[InventoryFile]) -> dict[str, An
             "intersections": header_key(found["by"]) in keys,
         }
         found.setdefault(next((role for role, fits in signs.items() if fits), "strata"), file.name)
+        if found.get("strata") == file.name and not found["stratum"]:
+            found["stratum"] = next((own[key] for key in map(header_key, _names(file)[:1]) if key in own), "")
     designs = {"clusters": "two-stage", "cells": "two-stage", "joint": "joint", "probability": "poisson"}
     designs |= {"strata": "stratified", "stratum": "stratified"}
     design = next((design for role, design in designs.items() if found.get(role)), "srs")

@@ -11,11 +11,14 @@ from django.utils.translation import gettext_lazy as _
 from estimation import Stocks
 from estimation.emissions import DEFAULT_CARBON_FRACTION
 from estimation.notices import InputError, Notice, listed
+from sbae_web.accounts.models import User
 from sbae_web.common.figures import Figures
+from sbae_web.common.notices import restored
 from sbae_web.files.text import name_key
 from sbae_web.files.units import hectares_in
 from sbae_web.inventories.models import Inventory
 from sbae_web.reports.models import EstimateRun
+from sbae_web.reports.services import start_emissions
 
 UNITS = (Inventory.Unit.BIOMASS, Inventory.Unit.CARBON)
 FIGURES = {
@@ -97,7 +100,17 @@ class StockForm(forms.Form):
                     self.add_error(f"{figure}-{code}", gettext("Fill this in. Write 0 for none."))
         return given
 
-    def stocks(self) -> Stocks:
+    def start(self, user: User) -> EstimateRun:
+        given = self.cleaned_data
+        used = {self.measured[key].inventory for code in self.classes if (key := given[f"source-{code}"])}
+        warnings = [
+            Notice("Inventory %(number)s: %(problem)s", number=inventory.number, problem=restored(warning))
+            for inventory in sorted(used, key=str)
+            for warning in inventory.warnings
+        ]
+        return start_emissions(run=self.run, user=user, stocks=self._stocks(), answers=given, warnings=warnings)
+
+    def _stocks(self) -> Stocks:
         given = self.cleaned_data
         if not (hectares := hectares_in(self.run.settings["unit"])):
             raise InputError(Notice("Emissions need areas in a known unit, such as ha, km2 or acres."))

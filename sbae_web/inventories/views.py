@@ -20,7 +20,6 @@ from sbae_web.inventories.stock_form import FIGURES, StockForm
 from sbae_web.projects.access import project_view
 from sbae_web.projects.models import Project, Role
 from sbae_web.reports.downloads import chart_response, document_download
-from sbae_web.reports.services import start_emissions
 
 
 def _finished(project: Project, number: int) -> Inventory:
@@ -90,6 +89,5 @@ def emissions(request: HttpRequest, project: Project, number: int) -> HttpRespon
     form = StockForm(run, **submitted(request))
     if form.is_valid():
         with faults_shown_on(form):
-            started = start_emissions(run=run, user=signed_in(request), stocks=form.stocks(), answers=form.cleaned_data)
-            return redirect("estimate", project.pk, started.number)
+            return redirect("estimate", project.pk, form.start(signed_in(request)).number)
     return render(request, "inventories/emissions.html", {"run": run, "form": form, "titles": FIGURES.values()})

@@ -10,6 +10,7 @@ from django.db.models import Max, Sum
 from estimation import DesignKind, Stocks
 from estimation.notices import InputError, Notice, refuse_unknown
 from sbae_web.accounts.models import User
+from sbae_web.common.notices import stored
 from sbae_web.jobs.services import start_job
 from sbae_web.projects.models import Project, Role
 from sbae_web.projects.survey import legends_of
@@ -53,12 +54,15 @@ def start_estimate(*, project: Project, user: User, wishes: Wishes) -> EstimateR
 
 
 @transaction.atomic
-def start_emissions(*, run: EstimateRun, user: User, stocks: Stocks, answers: dict[str, Any]) -> EstimateRun:
+def start_emissions(
+    *, run: EstimateRun, user: User, stocks: Stocks, answers: dict[str, Any], warnings: Sequence[Notice]
+) -> EstimateRun:
     """A new run with the same labels and settings, and these stocks. `answers` are proposed the next time."""
     project = run.project
     project.lock()
     copy = project.runs.get(number=run.facts.get("areas_from", run.number))
-    copy.facts |= {"areas_from": copy.number, "stock_answers": answers}
+    copy.facts |= {"areas_from": copy.number, "stock_answers": answers, "area_warnings": len(copy.warnings)}
+    copy.warnings += map(stored, warnings)
     copy.settings["options"]["stocks"] = asdict(stocks)
     copy.pk, copy.number, copy.finished, copy.rows = None, _next_number(project), None, []
     copy.job = start_job(project=project, kind="emissions", user=user)

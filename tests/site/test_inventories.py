@@ -9,6 +9,7 @@ from sbae_web.jobs import runner
 from sbae_web.labelling.models import Interpretation
 from tests.helpers import CASES, assert_holds_case, read_case, row_of
 from tests.site.team import Team, as_bytes, filled_in
+from tests.site.test_archive import archive_of
 
 FIELD_PLOTS = "plot_id,class,biomass\n1,Forest land,180\n2,Forest land,220\n3,cropland,8\n4,cropland,12\n"
 CLEARED = {"root_shoot-forest": 0.2, "root_shoot-cropland": 0}
@@ -46,7 +47,7 @@ def emissions(team, number=1, **changes):
         ("domain-nested", {}),
         ("poisson", {}),
         ("strip-ratio", {"total_clusters": 60, "units": 126228}),
-        ("strip-post-stratified", {"total_clusters": 60, "stratum": "zone"}),
+        ("strip-post-stratified", {"total_clusters": 60}),
         ("two-phase-clusters", {"design": "two-phase", "area": 1034911}),
     ],
 )
@@ -100,7 +101,7 @@ def test_emissions_join_the_report_the_bundle_and_the_archive(sbae):
     )
 
     before = team.project
-    team.drop({"project.zip": team.export("archive")})
+    team.drop({"project.zip": archive_of(team)})
     assert team.project != before and team.project.runs.get(number=2).rows == run.rows
     assert "200.0" in team.answer(team.post("ali", "describe-again", 1), "ali").text
 

@@ -8,6 +8,7 @@ from django.utils.translation import gettext as _
 from estimation.emissions import DRAWS, SOURCES, Stocks
 from qaqc.emissions import ALL_ACTIVITIES, ALL_CHANGES
 from sbae_web.common import charts
+from sbae_web.common.notices import localised
 from sbae_web.common.templatetags.sbae import number
 from sbae_web.reports.document import Chart, Column, Part, Range, Section, Table, Text
 from sbae_web.reports.reading import Line, RunReader
@@ -52,6 +53,8 @@ def _emissions(reader: RunReader) -> Iterator[Part]:
         "of the interpreters where it is known, and of the factors. “n/a” means that no plot showed the activity."
     )
     yield Text(text % {"number": reader.facts["areas_from"]})
+    for warning in reader.run.warnings[reader.facts["area_warnings"] :]:
+        yield Text(localised(warning), "warning")
     if reader.lines("emissions_per_year"):
         yield _table(reader, "emissions_per_year", _("Tonnes of CO₂ a year"), lines)
     yield _table(reader, "emissions", in_all, lines)
