@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from enum import StrEnum
 
 import numpy as np
+from scipy.optimize import brentq
 from scipy.special import ndtri
 
 from estimation.arrays import Floats, Ints
@@ -25,6 +26,17 @@ def largest_remainder(exact: Floats, size: int) -> Ints:
     counts = exact.astype(int)
     counts[np.argsort(counts - exact, kind="stable")[: size - counts.sum()]] += 1
     return counts
+
+
+def scaled_within(scores: Floats, low: Floats, high: Floats, total: float, costs: Floats | float = 1) -> Floats:
+    """Counts in proportion to the scores as far as their limits allow, which together cost `total`.
+
+    >>> scaled_within(np.array([1.0, 1, 8]), np.zeros(3), np.full(3, 4.0), 10).round(6)
+    array([3., 3., 4.])
+    """
+    largest = 2 * (high / scores).max()
+    scale = brentq(lambda factor: (np.clip(factor * scores, low, high) * costs).sum() - total, 0, largest, xtol=1e-15)
+    return np.clip(scale * scores, low, high)
 
 
 @dataclass(frozen=True)

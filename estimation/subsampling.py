@@ -5,10 +5,9 @@ from itertools import pairwise
 from typing import Self
 
 import numpy as np
-from scipy.optimize import brentq
 from scipy.special import ndtri
 
-from estimation.allocation import MAX_PLOTS, largest_remainder
+from estimation.allocation import MAX_PLOTS, largest_remainder, scaled_within
 from estimation.arrays import Flags, Floats, Ints
 from estimation.notices import InputError, Notice
 from estimation.selection import spread_subset
@@ -77,8 +76,7 @@ class FirstPhase:
             raise InputError(text)
         # With the floor, a stratum that is not expected to vary takes what the others have no room for.
         scores = high * np.maximum(np.sqrt(shares * (1 - shares)), 1e-6)
-        scale = brentq(lambda factor: np.clip(factor * scores, low, high).sum() - size, 0, 2e6, xtol=1e-15)
-        return largest_remainder(np.clip(scale * scores, low, high).round(6), size)
+        return largest_remainder(scaled_within(scores, low, high, size).round(6), size)
 
     def margin(self, shares: Floats, counts: Ints, confidence: float = 0.95) -> float:
         """Half the expected interval as a share of the mean, with the first phase's own error."""

@@ -43,6 +43,7 @@ INSTALLED_APPS = [
     "sbae_web.review",
     "sbae_web.reports",
     "sbae_web.inventories",
+    "sbae_web.simulator",
     "sbae_web.transfer",
     "sbae_web.home",
 ]
@@ -135,7 +136,8 @@ SPECTACULAR_SETTINGS = {
 }
 
 CELERY_BROKER_URL = os.environ.get("CELERY_BROKER_URL") or "memory://localhost"
-CELERY_BROKER_TRANSPORT_OPTIONS = {"polling_interval": 0.2} if CELERY_BROKER_URL.startswith("memory:") else {}
+SBAE_JOBS_IN_PROCESS = CELERY_BROKER_URL.startswith("memory:")
+CELERY_BROKER_TRANSPORT_OPTIONS = {"polling_interval": 0.2} if SBAE_JOBS_IN_PROCESS else {}
 CELERY_BROKER_CONNECTION_MAX_RETRIES = None
 CELERY_TASK_IGNORE_RESULT = True
 CELERY_TASK_PUBLISH_RETRY = False

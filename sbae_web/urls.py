@@ -52,6 +52,7 @@ project: list[URLPattern | URLResolver] = [
     path("", include("sbae_web.review.urls")),
     path("", include("sbae_web.reports.urls")),
     path("", include("sbae_web.inventories.urls")),
+    path("", include("sbae_web.simulator.urls")),
 ]
 urlpatterns = [
     path("", home.home, name="home"),

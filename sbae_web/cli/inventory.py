@@ -5,9 +5,9 @@ from dataclasses import fields
 
 from sbae_web.cli.printing import print_result
 from sbae_web.files.inventory.analysis import analyse
-from sbae_web.files.inventory.description import FILES, Description, Source
+from sbae_web.files.inventory.description import FILES, Description
 from sbae_web.files.inventory.selecting import select_units
-from sbae_web.files.reader import ReadOptions, read_table
+from sbae_web.files.reader import ReadOptions, Source, read_table
 
 SUGGESTED_DESIGNS = {
     **dict.fromkeys(("clusters", "cells"), "two-stage"),

@@ -13,6 +13,7 @@ from sbae_web import __version__
 from sbae_web.cli.inventory_options import add_inventory_commands
 from sbae_web.cli.options import add_command, add_input_options, as_condition, as_port, as_year
 from sbae_web.cli.sampling_options import add_sampling_commands
+from sbae_web.cli.simulation_options import add_simulate_command
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
@@ -76,6 +77,7 @@ def build_parser() -> argparse.ArgumentParser:
 
     add_sampling_commands(commands)
     add_inventory_commands(commands)
+    add_simulate_command(commands)
     commands.add_parser("manage", help="run a Django command, such as: manage changepassword NAME")
     return parser
 

@@ -22,3 +22,18 @@ class FilesField(forms.FileField):
     def clean(self, data: Any, initial: Any = None) -> list[Any]:
         clean_one = super().clean
         return list(filter(None, (clean_one(file, initial) for file in data or [None])))
+
+
+class NumbersField(forms.CharField):
+    """Numbers with spaces between them, as a list. `each` checks one."""
+
+    def __init__(self, each: forms.Field, **options: Any) -> None:
+        super().__init__(max_length=200, **options)
+        self.each = each
+
+    def prepare_value(self, value: Any) -> Any:
+        return " ".join(f"{number:.15g}" for number in value) if isinstance(value, list) else value
+
+    def clean(self, value: Any) -> list[Any]:
+        words = super().clean(value).replace(";", " ").split()
+        return [self.each.clean(word.rstrip(",")) for word in words]

@@ -1,6 +1,6 @@
 """Stores notices, and shows them in the reader's language."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from typing import Any
 
@@ -48,3 +48,9 @@ def faults_as_messages(request: HttpRequest) -> Iterator[None]:
     except InputError as error:
         for notice in error.notices:
             messages.error(request, localised(notice))
+
+
+def show_told(request: HttpRequest, notices: Iterable[Notice | StoredNotice]) -> None:
+    """First what was done, then any warnings."""
+    for at, notice in enumerate(notices):
+        messages.add_message(request, messages.WARNING if at else messages.SUCCESS, localised(notice))

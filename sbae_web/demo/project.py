@@ -11,6 +11,7 @@ from pyproj import Transformer
 from estimation.notices import InputError, Notice, listed
 from sbae_web.accounts.models import User
 from sbae_web.demo.campaign import Campaign
+from sbae_web.demo.country import add_country
 from sbae_web.demo.imagery import add_imagery
 from sbae_web.demo.inventory import add_emissions, add_inventory
 from sbae_web.demo.landscape import CRS, MARGIN, REGION, STRATA, TO_METRES, Landscape, make_landscape, write_change_map
@@ -84,6 +85,7 @@ def _create(users: dict[str, User]) -> None:
     )
     add_inventory(project, users["analyst"], landscape, random)
     add_emissions(run, users["analyst"])
+    add_country(project, users["supervisor"], landscape, random)
     prepare_imagery_ahead(project=project, user=users["supervisor"])
 
 

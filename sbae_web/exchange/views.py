@@ -9,14 +9,13 @@ from django.views.decorators.http import require_POST
 
 from sbae_web.accounts.views import signed_in
 from sbae_web.common.forms import submitted
-from sbae_web.common.notices import faults_as_messages, faults_shown_on
+from sbae_web.common.notices import faults_as_messages, faults_shown_on, show_told
 from sbae_web.exchange.forms import COLUMN_FORMS, UploadForm
 from sbae_web.exchange.models import Upload
 from sbae_web.exchange.plot_import import remove_sample
 from sbae_web.exchange.uploads import start_import, store_upload
 from sbae_web.files.previews import preview_of
 from sbae_web.jobs.models import Job
-from sbae_web.jobs.views import show_outcome
 from sbae_web.labelling.batches import withdraw_batch
 from sbae_web.projects.access import project_view
 from sbae_web.projects.models import Project, Role
@@ -87,7 +86,7 @@ def match_columns(request: HttpRequest, project: Project, upload_id: int) -> Htt
     upload = get_object_or_404(project.uploads, pk=upload_id)
     job, kind = upload.job, COLUMN_FORMS[upload.kind]
     if job and job.state == Job.State.DONE:
-        show_outcome(request, job)
+        show_told(request, job.outcome)
         return redirect(kind.return_to, project.pk)
     if job and job.is_active:
         return render(request, "exchange/columns.html", {"title": kind.title, "job": job})

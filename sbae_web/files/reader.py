@@ -7,6 +7,7 @@ import zlib
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
 from pathlib import Path
+from typing import NamedTuple
 
 from python_calamine import CalamineError
 
@@ -20,6 +21,13 @@ from sbae_web.files.workbooks import read_workbook
 
 ZIP, OLD_WORKBOOK, GEOPACKAGE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0", b"SQLite format 3\0"
 DAMAGED = (CalamineError, zipfile.BadZipFile, zlib.error, EOFError, RuntimeError, UnicodeError)
+
+
+class Source(NamedTuple):
+    """A user's file, and what they call it."""
+
+    path: Path
+    name: str
 
 
 @dataclass(frozen=True)

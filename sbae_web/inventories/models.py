@@ -5,7 +5,7 @@ from typing import Any
 from django.db import models
 from django.utils.translation import gettext_lazy as _
 
-from sbae_web.files.inventory.description import Source
+from sbae_web.files.reader import Source
 from sbae_web.jobs.models import Job
 from sbae_web.projects.models import Project
 

@@ -6,7 +6,6 @@ from typing import Any
 
 from django.core.files import File
 from django.db import transaction
-from django.db.models import Max
 
 from estimation.notices import InputError, Notice
 from sbae_web.accounts.models import User
@@ -25,9 +24,7 @@ MAX_FILES = 12
 
 
 def _new(project: Project, **fields: Any) -> Inventory:
-    project.lock()
-    last = project.inventories.aggregate(last=Max("number", default=0))["last"]
-    return project.inventories.create(number=last + 1, **fields)
+    return project.inventories.create(number=project.next_number(project.inventories), **fields)
 
 
 def store_inventory(*, project: Project, files: Sequence[File], is_simulated: bool = False) -> Inventory:

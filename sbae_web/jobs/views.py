@@ -1,9 +1,7 @@
-from django.contrib import messages
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, render
 from django_htmx.http import HttpResponseClientRefresh
 
-from sbae_web.common.notices import localised
 from sbae_web.jobs.models import Job
 from sbae_web.jobs.services import cancel_job
 from sbae_web.projects.access import project_view
@@ -25,8 +23,3 @@ def _progress(request: HttpRequest, job: Job) -> HttpResponse:
         cancel_job(job=job)
         job.refresh_from_db()
     return render(request, "jobs/progress.html", {"job": job}) if job.is_active else HttpResponseClientRefresh()
-
-
-def show_outcome(request: HttpRequest, job: Job) -> None:
-    for at, notice in enumerate(job.outcome):
-        messages.add_message(request, messages.WARNING if at else messages.SUCCESS, localised(notice))

@@ -5,7 +5,7 @@ from dataclasses import asdict, dataclass
 from typing import Any
 
 from django.db import transaction
-from django.db.models import Max, Sum
+from django.db.models import Sum
 
 from estimation import DesignKind, Stocks
 from estimation.notices import InputError, Notice, refuse_unknown
@@ -46,7 +46,7 @@ def start_estimate(*, project: Project, user: User, wishes: Wishes) -> EstimateR
     _check(project, user, wishes)
     return project.runs.create(
         job=start_job(project=project, kind="estimate", user=user),
-        number=_next_number(project),
+        number=project.next_number(project.runs),
         design=wishes.design,
         rule=wishes.rule,
         wishes=asdict(wishes),
@@ -64,14 +64,10 @@ def start_emissions(
     copy.facts |= {"areas_from": copy.number, "stock_answers": answers, "area_warnings": len(copy.warnings)}
     copy.warnings += map(stored, warnings)
     copy.settings["options"]["stocks"] = asdict(stocks)
-    copy.pk, copy.number, copy.finished, copy.rows = None, _next_number(project), None, []
+    copy.pk, copy.number, copy.finished, copy.rows = None, project.next_number(project.runs), None, []
     copy.job = start_job(project=project, kind="emissions", user=user)
     copy.save()
     return copy
-
-
-def _next_number(project: Project) -> int:
-    return project.runs.aggregate(last=Max("number", default=0))["last"] + 1
 
 
 def _check(project: Project, user: User, wishes: Wishes) -> None:

@@ -38,11 +38,14 @@ WAYS = {
     "reports.estimaterun": "project",
     "inventories.inventory": "project",
     "inventories.inventoryfile": "inventory__project",
+    "simulator.landscape": "project",
+    "simulator.layer": "landscape__project",
+    "simulator.simulation": "project",
 }
 # What belongs to the installation, or is worked out again.
 LEFT_OUT = {
     *("projects.membership", "imagery.coverage", "imagery.chip", "imagery.waitingplot", "exchange.export"),
-    *("review.qualityreport", "transfer.intake"),
+    *("review.qualityreport", "simulator.chunk", "transfer.intake"),
 }
 
 

@@ -4,8 +4,7 @@ from django.shortcuts import get_object_or_404, redirect, render
 
 from sbae_web.accounts.views import signed_in
 from sbae_web.common.forms import submitted
-from sbae_web.common.notices import faults_shown_on
-from sbae_web.jobs.views import show_outcome
+from sbae_web.common.notices import faults_shown_on, show_told
 from sbae_web.projects.access import may_create_projects
 from sbae_web.transfer import services
 from sbae_web.transfer.forms import DropForm, PlanForm
@@ -26,7 +25,7 @@ def intake(request: HttpRequest, intake_id: int) -> HttpResponse:
         raise PermissionDenied
     found = get_object_or_404(signed_in(request).intakes, pk=intake_id)
     if found.project_id and found.job:
-        show_outcome(request, found.job)
+        show_told(request, found.job.outcome)
         return redirect("project", found.project_id)
     is_open = found.findings and found.job and not found.job.is_active
     form = PlanForm(found, **submitted(request)) if is_open else None

@@ -45,6 +45,17 @@ WHO_MAY = {
     **{(page,): {"analyst"} for page in ("inventories", "draw-units")},
     **{(page, 999): {"analyst"} for page in ("inventory", "emissions")},
     **{(page, 999, "means"): {"analyst"} for page in ("inventory-chart", "inventory-file")},
+    **{(page,): {"supervisor", "analyst"} for page in ("simulator", "new-landscape")},
+    **{
+        (page, 999): {"supervisor", "analyst"}
+        for page in ("landscape", "change-layers", "landscape-values", "simulation")
+    },
+    **{
+        (page, 999, "x"): {"supervisor", "analyst"}
+        for page in ("landscape-chart", "simulation-chart", "simulation-file")
+    },
+    ("design-plots", 999, 1, "csv"): {"supervisor", "analyst"},
+    ("use-design", 999, 1): {"supervisor"},
     ("chart", 999, "main"): {"analyst"},
 }
 WHO_MAY_POST = {

@@ -2,10 +2,9 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from pathlib import Path
-from typing import NamedTuple
 
 from estimation.notices import InputError, Notice, listed
+from sbae_web.files.reader import Source
 
 _GROUPED = ("stratum", "strata", "cluster", "area", "per")
 _MAPPED = ("intersections", "domain_map")
@@ -26,11 +25,6 @@ USES: Mapping[str, Sequence[str]] = {
 }
 NEEDS: Mapping[str, Sequence[str]] = {"joint": ("joint",), "two-stage": ("cluster", "total_clusters")}
 FILES = ("plots", "strata", "intersections", "domain_map", "joint", "clusters", "cells")
-
-
-class Source(NamedTuple):
-    path: Path
-    name: str
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -1,4 +1,5 @@
 import secrets
+from typing import Any
 
 from django.conf import settings
 from django.core.validators import MaxValueValidator, MinValueValidator
@@ -100,6 +101,11 @@ class Project(QualityPlan):
         entry = {"kind": kind, "date": timezone.localdate().isoformat(), "late": self.labelling_began is not None}
         self.sample_history = [*self.sample_history, entry | facts]
         self.save(update_fields=["sample_history"])
+
+    def next_number(self, numbered: Any) -> int:
+        """For one more of these rows. It locks the project, so that no number is given twice."""
+        self.lock()
+        return numbered.aggregate(last=models.Max("number", default=0))["last"] + 1
 
     def lock(self) -> None:
         """Make other changes to this project's set-up wait for the current transaction, and re-read the row."""
