@@ -3,6 +3,7 @@
 import os
 from pathlib import Path
 from typing import Any
+from urllib.parse import unquote, urlsplit
 
 import dj_database_url
 
@@ -17,6 +18,18 @@ ASSETS = PACKAGE if (PACKAGE / "templates").is_dir() else PACKAGE.parent
 DEBUG = os.environ.get("SBAE_DEBUG") == "1"
 SECRET_KEY = os.environ.get("SBAE_SECRET_KEY") or stored_secret(SBAE_HOME / "secret_key", 50)
 ALLOWED_HOSTS = ["localhost", "127.0.0.1", "[::1]", *os.environ.get("SBAE_ALLOWED_HOSTS", "").replace(",", " ").split()]
+SBAE_URL = os.environ.get("SBAE_URL", "").strip().rstrip("/")
+_public = urlsplit(SBAE_URL)
+if _public.hostname:
+    ALLOWED_HOSTS.append(f"[{_public.hostname}]" if ":" in _public.hostname else _public.hostname)
+    CSRF_TRUSTED_ORIGINS = [SBAE_URL]
+# The site speaks no HTTPS itself, so with such an address there is a proxy.
+SBAE_BEHIND_PROXY = _public.scheme == "https" or os.environ.get("SBAE_BEHIND_PROXY") == "1"
+if _public.scheme == "https":
+    SECURE_PROXY_SSL_HEADER = ("HTTP_X_FORWARDED_PROTO", "https")
+    SECURE_SSL_REDIRECT = SESSION_COOKIE_SECURE = CSRF_COOKIE_SECURE = LANGUAGE_COOKIE_SECURE = True
+    SECURE_REDIRECT_EXEMPT = [r"^health/$"]
+    SECURE_HSTS_SECONDS, SECURE_HSTS_INCLUDE_SUBDOMAINS, SECURE_HSTS_PRELOAD = 365 * 24 * 3600, True, True
 SBAE_IMAGERY_HOSTS = os.environ.get("SBAE_IMAGERY_HOSTS", "").lower().replace(",", " ").split()
 
 INSTALLED_APPS = [
@@ -46,17 +59,21 @@ INSTALLED_APPS = [
     "sbae_web.simulator",
     "sbae_web.transfer",
     "sbae_web.home",
+    "sbae_web.administration",
 ]
 MIDDLEWARE = [
     "django.middleware.security.SecurityMiddleware",
     "sbae_web.common.middleware.CompressText",
+    "sbae_web.common.middleware.content_security_policy",
     "whitenoise.middleware.WhiteNoiseMiddleware",
     "django.contrib.sessions.middleware.SessionMiddleware",
     "django.middleware.locale.LocaleMiddleware",
+    "sbae_web.common.outages.keep_room",
     "django.middleware.common.CommonMiddleware",
     "django.middleware.csrf.CsrfViewMiddleware",
     "django.contrib.auth.middleware.AuthenticationMiddleware",
     "django.contrib.auth.middleware.LoginRequiredMiddleware",
+    "sbae_web.projects.changes.name_the_actor",
     "django.contrib.messages.middleware.MessageMiddleware",
     "django.middleware.clickjacking.XFrameOptionsMiddleware",
 ]
@@ -90,6 +107,8 @@ if DATABASES["default"]["ENGINE"].endswith("sqlite3"):
         "timeout": 30,
         "init_command": "PRAGMA journal_mode=WAL; PRAGMA synchronous=FULL; PRAGMA cache_size=-16000",
     }
+elif DATABASES["default"]["ENGINE"].endswith("postgresql"):
+    DATABASES["default"]["OPTIONS"] = {"connect_timeout": 5} | DATABASES["default"].get("OPTIONS", {})
 DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
 
 AUTH_USER_MODEL = "accounts.User"
@@ -100,6 +119,13 @@ AUTH_PASSWORD_VALIDATORS = [
 LOGIN_URL = "login"
 LOGIN_REDIRECT_URL = "home"
 LOGOUT_REDIRECT_URL = "login"
+PASSWORD_RESET_TIMEOUT = 3 * 24 * 3600
+SBAE_EMAIL_URL = os.environ.get("SBAE_EMAIL_URL", "").strip()
+_mail = urlsplit(SBAE_EMAIL_URL)
+EMAIL_USE_TLS, EMAIL_USE_SSL, EMAIL_TIMEOUT = _mail.scheme == "smtp+tls", _mail.scheme == "smtps", 10
+EMAIL_HOST, EMAIL_PORT = _mail.hostname or "", _mail.port or (587 if EMAIL_USE_TLS else 465 if EMAIL_USE_SSL else 25)
+EMAIL_HOST_USER, EMAIL_HOST_PASSWORD = unquote(_mail.username or ""), unquote(_mail.password or "")
+DEFAULT_FROM_EMAIL = os.environ.get("SBAE_EMAIL_FROM") or f"sbae@{_public.hostname or 'localhost'}"
 # Tile servers such as OpenStreetMap's turn away requests that name no site.
 SECURE_REFERRER_POLICY = "strict-origin-when-cross-origin"
 
@@ -109,6 +135,10 @@ LANGUAGE_COOKIE_AGE = 365 * 24 * 3600
 LOCALE_PATHS = [PACKAGE / "locale"]
 TIME_ZONE = os.environ.get("SBAE_TIME_ZONE", "UTC")
 MEDIA_ROOT = SBAE_HOME / "uploads"
+STORAGES = {
+    "default": {"BACKEND": "sbae_web.common.storage.WholeFiles"},
+    "staticfiles": {"BACKEND": "django.contrib.staticfiles.storage.StaticFilesStorage"},
+}
 STATIC_URL = "/static/"
 STATICFILES_DIRS = [ASSETS / "static"]
 WHITENOISE_USE_FINDERS = True
@@ -136,8 +166,19 @@ SPECTACULAR_SETTINGS = {
 }
 
 CELERY_BROKER_URL = os.environ.get("CELERY_BROKER_URL") or "memory://localhost"
-SBAE_JOBS_IN_PROCESS = CELERY_BROKER_URL.startswith("memory:")
-CELERY_BROKER_TRANSPORT_OPTIONS = {"polling_interval": 0.2} if SBAE_JOBS_IN_PROCESS else {}
+SBAE_HAS_BROKER = not CELERY_BROKER_URL.startswith("memory:")
+SBAE_JOB_PATIENCE = float(os.environ.get("SBAE_JOB_PATIENCE") or 45)
+# A request that starts a job must not wait for a broker that is down.
+CELERY_BROKER_TRANSPORT_OPTIONS = (
+    {"max_retries": 0, "socket_connect_timeout": 2, "socket_timeout": 5}
+    if SBAE_HAS_BROKER
+    else {"polling_interval": 0.2}
+)
+# With these two, a busy worker keeps no job from an idle one.
+CELERY_TASK_ACKS_LATE, CELERY_WORKER_PREFETCH_MULTIPLIER = SBAE_HAS_BROKER, 1 if SBAE_HAS_BROKER else 4
+CELERY_WORKER_CANCEL_LONG_RUNNING_TASKS_ON_CONNECTION_LOSS = False
+CELERY_WORKER_REDIRECT_STDOUTS = False
+CELERY_BROKER_CONNECTION_RETRY_ON_STARTUP = True
 CELERY_BROKER_CONNECTION_MAX_RETRIES = None
 CELERY_TASK_IGNORE_RESULT = True
 CELERY_TASK_PUBLISH_RETRY = False
@@ -151,6 +192,7 @@ LOGGING = {
     "handlers": {"stderr": {"class": "logging.StreamHandler", "formatter": "plain"}},
     "root": {"handlers": ["stderr"], "level": "WARNING"},
     "loggers": {
+        "sbae_web": {"level": os.environ.get("SBAE_LOG_LEVEL", "").upper() or "WARNING"},
         "django": {"handlers": [], "level": "ERROR"},
         "waitress.queue": {"level": "ERROR"},
         # Its messages quote addresses, which may hold a provider's key.

@@ -2,13 +2,15 @@ from django.contrib.auth.decorators import login_not_required
 from django.urls import URLPattern, URLResolver, include, path
 from django.views.i18n import JavaScriptCatalog, set_language
 from drf_spectacular.views import SpectacularAPIView, SpectacularSwaggerSplitView
-from rest_framework.authtoken.views import obtain_auth_token
 
+from sbae_web.accounts.api import OwnToken
+from sbae_web.common.outages import server_error
 from sbae_web.exchange import api as exchange_api
 from sbae_web.home import views as home
 from sbae_web.jobs.views import own_progress
 from sbae_web.labelling import api as labelling_api
 from sbae_web.projects import api as projects_api
+from sbae_web.projects.member_views import accept_invitation
 from sbae_web.projects.views import create_project
 from sbae_web.reports import api as reports_api
 from sbae_web.reports import definitions_api
@@ -16,9 +18,13 @@ from sbae_web.sampling import api as sampling_api
 from sbae_web.transfer import views as transfer
 
 api = [
-    path("token/", obtain_auth_token, name="token"),
+    path("token/", OwnToken.as_view(), name="token"),
     path("schema/", SpectacularAPIView.as_view(), name="schema"),
-    path("docs/", SpectacularSwaggerSplitView.as_view(url_name="api:schema"), name="docs"),
+    path(
+        "docs/",
+        SpectacularSwaggerSplitView.as_view(url_name="api:schema", template_name="drf_spectacular/page.html"),
+        name="docs",
+    ),
     path("projects/", projects_api.ProjectList.as_view(), name="projects"),
     path("projects/<int:id>/", projects_api.ProjectDetail.as_view(), name="project"),
     path("projects/<int:id>/next/", labelling_api.NextAssignment.as_view(), name="next"),
@@ -60,6 +66,8 @@ urlpatterns = [
     path("messages.js", login_not_required(JavaScriptCatalog.as_view()), name="script-messages"),
     path("language/", login_not_required(set_language), name="set-language"),
     path("accounts/", include("sbae_web.accounts.urls")),
+    path("admin/", include("sbae_web.administration.urls")),
+    path("invitations/<uuid:token>/", accept_invitation, name="invitation"),
     path("api/v1/", include((api, "api"))),
     path("jobs/<int:job_id>/", own_progress, name="own-job"),
     path("projects/new/", create_project, name="create-project"),
@@ -67,3 +75,4 @@ urlpatterns = [
     path("projects/from-files/<int:intake_id>/", transfer.intake, name="intake"),
     path("projects/<int:project_id>/", include(project)),
 ]
+handler500 = server_error

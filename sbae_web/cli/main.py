@@ -11,7 +11,7 @@ from typing import Any
 
 from sbae_web import __version__
 from sbae_web.cli.inventory_options import add_inventory_commands
-from sbae_web.cli.options import add_command, add_input_options, as_condition, as_port, as_year
+from sbae_web.cli.options import add_command, add_input_options, as_condition, as_count, as_port, as_year
 from sbae_web.cli.sampling_options import add_sampling_commands
 from sbae_web.cli.simulation_options import add_simulate_command
 
@@ -54,6 +54,12 @@ def build_parser() -> argparse.ArgumentParser:
         command = add_command(commands, name, f"site:{name}", about)
         command.add_argument("--port", type=as_port, default=8000, help="default: 8000")
         command.add_argument("--host", default="127.0.0.1", help="address to listen on; default: this computer only")
+        command.add_argument(
+            "--processes", type=as_count, metavar="N", help="serve from N processes, and leave jobs to “sbae worker”"
+        )
+    worker = add_command(commands, "worker", "site:worker", "run the jobs of a site that has a broker")
+    worker.add_argument("--concurrency", type=as_count, default=4, metavar="N", help="jobs at once; default: 4")
+    worker.add_argument("--check", action="store_true", help="only tell whether one is ready on this computer")
 
     estimate = add_command(
         commands, "estimate", "analysis:estimate", "class areas, transitions and net change from files of labels"

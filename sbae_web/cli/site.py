@@ -1,5 +1,6 @@
-"""The commands that need the site: serve, demo, manage, backup and restore."""
+"""The commands that need the site: serve, demo, worker, manage, backup and restore."""
 
+import gc
 import os
 import signal
 import socket
@@ -7,10 +8,13 @@ import sys
 from argparse import Namespace
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from importlib import import_module
 from typing import NoReturn
 
 import django
-import waitress
+from django.conf import settings
+from django.core import checks
+from django.core.exceptions import ImproperlyConfigured
 from django.core.management import call_command, execute_from_command_line
 from django.db import OperationalError, connection
 
@@ -20,8 +24,6 @@ from sbae_web.files.reader import content_of
 from sbae_web.home_folder import home_folder
 
 LOOPBACK = ("127.0.0.1", "localhost", "::1")
-# Enough that browsers waiting on a slow imagery service leave threads for saving labels.
-THREADS = 32
 
 
 def manage(options: Namespace) -> None:
@@ -52,9 +54,24 @@ def demo(options: Namespace) -> None:
     _run(options, "sbae-demo", greeting)
 
 
+def worker(options: Namespace) -> None:
+    _prepare("sbae")
+    _set_up()
+    from sbae_web.jobs.models import ready_workers
+    from sbae_web.jobs.worker import run_worker
+
+    if not settings.SBAE_HAS_BROKER:
+        raise InputError(Notice("A worker of its own needs CELERY_BROKER_URL. Without one, the site runs its jobs."))
+    if not options.check:
+        return run_worker(options.concurrency)
+    with _database():
+        if not ready_workers().filter(host=socket.gethostname()).exists():
+            raise InputError(Notice("No worker on this computer is ready for jobs."))
+
+
 def backup(options: Namespace) -> None:
     _prepare("sbae")
-    django.setup()
+    _set_up()
     from sbae_web.transfer.backup import write_backup
 
     counts: dict[str, int] = {}
@@ -68,7 +85,7 @@ def backup(options: Namespace) -> None:
 def restore(options: Namespace) -> None:
     content_of(options.file, 1)
     _prepare("sbae")
-    django.setup()
+    _set_up()
     from sbae_web.transfer import backup
 
     with _database():
@@ -102,31 +119,51 @@ def _prepare(default_folder: str) -> None:
     os.environ["DJANGO_SETTINGS_MODULE"] = "sbae_web.settings"
 
 
+def _set_up() -> None:
+    try:
+        django.setup()
+    except (ValueError, ImproperlyConfigured) as error:
+        raise InputError(Notice("A setting cannot be read: %(reason)s", reason=str(error))) from error
+    if faults := checks.run_checks(tags=["sbae"]):
+        raise InputError(*(Notice("%(fault)s %(hint)s", fault=fault.msg, hint=fault.hint or "") for fault in faults))
+
+
 def _run(options: Namespace, default_folder: str, greeting: Callable[[str], str]) -> NoReturn:
     _prepare(default_folder)
-    if options.host not in LOOPBACK:
+    if options.host not in LOOPBACK and not os.environ.get("SBAE_URL"):
         os.environ.setdefault("SBAE_ALLOWED_HOSTS", "*")
     listener = _listen(options.host, options.port)
     host = {"0.0.0.0": socket.gethostname(), "::": socket.gethostname()}.get(options.host, options.host)
     address = f"http://{f'[{host}]' if ':' in host else host}:{listener.getsockname()[1]}"
 
-    django.setup()
+    _set_up()
+    if options.processes and not (settings.SBAE_HAS_BROKER and os.name == "posix"):
+        raise InputError(Notice("--processes needs Linux or macOS, CELERY_BROKER_URL, and “sbae worker” for the jobs."))
     with _database():
         call_command("migrate", interactive=False, verbosity=0)
-    from sbae_web.jobs.worker import start_in_background
+    from sbae_web.cli import web_servers
+    from sbae_web.jobs.worker import sign_off, start_in_background
     from sbae_web.wsgi import application
 
+    address = settings.SBAE_URL or address
     lines = [
         f"Data folder: {os.environ['SBAE_HOME']}",
         greeting(address),
         f"sbae is running at {address}/ (Ctrl+C stops it)",
     ]
     connection.close()
-    server = waitress.create_server(application, sockets=[listener], threads=THREADS, max_request_body_size=8 << 30)
-    start_in_background()
-    signal.signal(signal.SIGTERM, lambda *_: sys.exit())
+    # Loaded once, here, so that the first request waits for nothing and processes share the memory.
+    import_module(settings.ROOT_URLCONF)
+    gc.freeze()
+    if options.processes:
+        run = web_servers.several_processes(application, listener, options.processes)
+    else:
+        run = web_servers.one_process(application, listener)
+        start_in_background()
+        signal.signal(signal.SIGTERM, lambda *_: sys.exit())
     print("\n".join(filter(None, lines)), flush=True)
-    server.run()
+    run()
+    sign_off()
     # Python would wait for running jobs. They need no goodbye: the next start queues them again.
     os._exit(0)
 

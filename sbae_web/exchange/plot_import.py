@@ -17,6 +17,7 @@ from sbae_web.files.plot_file import PlotFile, PlotRow
 from sbae_web.files.plots import refuse_long, swapped
 from sbae_web.files.text import name_key
 from sbae_web.labelling.batches import plots_in_use
+from sbae_web.projects.changes import Topic, logged
 from sbae_web.projects.models import Plot, Project
 from sbae_web.projects.region import refuse_places_outside, shape_of
 from sbae_web.projects.signals import sample_changed
@@ -217,23 +218,23 @@ def strata_named_in(project: Project, column: Column) -> list[int]:
     return [known[name] for name in names.cells()]
 
 
-@transaction.atomic
 def remove_sample(*, project: Project) -> None:
     """Start again after a wrong upload."""
-    project.lock()
-    if project.labelling_began:
-        raise InputError(Notice("Labelling has begun, so plots can no longer be removed."))
-    with_history = list(project.plots.filter(gold="", assignments__revisions__isnull=False).distinct())
-    for plot in with_history:
-        plot.leave_sample()
-    bulk.update_objects(with_history)
-    project.plots.filter(gold="", grid_order=None).exclude(assignments__revisions__isnull=False).delete()
-    project.assignments.filter(plot__grid_order__isnull=False, revisions=None).delete()
-    project.plots.exclude(grid_order=None).update(in_sample=False, stratum=None, inclusion_per_ha=None)
-    project.strata.all().delete()
-    project.drawn = project.drawn if project.plots.filter(grid_order__isnull=False).exists() else None
-    if any(entry["kind"] == "subsampled" for entry in project.sample_history):
-        project.design = DesignKind.STRATIFIED
-    project.sample_history = []
-    project.save(update_fields=["drawn", "sample_history", "design"])
-    project.mark_changed()
+    with logged(project, Topic.DESIGN):
+        project.lock()
+        if project.labelling_began:
+            raise InputError(Notice("Labelling has begun, so plots can no longer be removed."))
+        with_history = list(project.plots.filter(gold="", assignments__revisions__isnull=False).distinct())
+        for plot in with_history:
+            plot.leave_sample()
+        bulk.update_objects(with_history)
+        project.plots.filter(gold="", grid_order=None).exclude(assignments__revisions__isnull=False).delete()
+        project.assignments.filter(plot__grid_order__isnull=False, revisions=None).delete()
+        project.plots.exclude(grid_order=None).update(in_sample=False, stratum=None, inclusion_per_ha=None)
+        project.strata.all().delete()
+        project.drawn = project.drawn if project.plots.filter(grid_order__isnull=False).exists() else None
+        if any(entry["kind"] == "subsampled" for entry in project.sample_history):
+            project.design = DesignKind.STRATIFIED
+        project.sample_history = []
+        project.save(update_fields=["drawn", "sample_history", "design"])
+        project.mark_changed()

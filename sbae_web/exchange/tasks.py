@@ -7,6 +7,7 @@ from sbae_web.exchange.exporting import write_export
 from sbae_web.exchange.forms import COLUMN_FORMS
 from sbae_web.exchange.models import Upload
 from sbae_web.jobs.runner import Attempt, handles
+from sbae_web.projects.changes import Topic, logged, record
 
 handles("export")(write_export)
 
@@ -23,6 +24,9 @@ def import_upload(attempt: Attempt) -> None:
     # Only what was made of the cells is still needed.
     del form, table
     attempt.report(60, Notice("Storing the rows"))
-    with attempt.finishing():
-        attempt.tell(store())
+    with attempt.finishing(), logged(upload.project):
+        attempt.tell(told := store())
+        record(
+            upload.project, Topic.DESIGN, Notice("Imported %(file)s. %(outcome)s", file=upload.name, outcome=told[0])
+        )
         Upload.objects.filter(pk=upload.pk).update(imported=timezone.now())

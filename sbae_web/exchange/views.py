@@ -7,6 +7,7 @@ from django.shortcuts import get_object_or_404, redirect, render
 from django.utils.translation import gettext as _
 from django.views.decorators.http import require_POST
 
+from estimation.notices import Notice
 from sbae_web.accounts.views import signed_in
 from sbae_web.common.forms import submitted
 from sbae_web.common.notices import faults_as_messages, faults_shown_on, show_told
@@ -18,6 +19,7 @@ from sbae_web.files.previews import preview_of
 from sbae_web.jobs.models import Job
 from sbae_web.labelling.batches import withdraw_batch
 from sbae_web.projects.access import project_view
+from sbae_web.projects.changes import Topic, logged, record
 from sbae_web.projects.models import Project, Role
 
 
@@ -76,7 +78,9 @@ def label_imports(request: HttpRequest, project: Project) -> HttpResponse:
 @project_view(Role.SUPERVISOR)
 def withdraw(request: HttpRequest, project: Project, batch_id: int) -> HttpResponse:
     batch = get_object_or_404(project.batches, pk=batch_id)
-    withdraw_batch(batch=batch)
+    with logged(project, Topic.DESIGN):
+        withdraw_batch(batch=batch)
+        record(project, Topic.DESIGN, Notice("Withdrew the import of %(file)s", file=batch.name))
     messages.success(request, _("The labels of %(file)s no longer count.") % {"file": batch.name})
     return redirect("import", project.pk)
 

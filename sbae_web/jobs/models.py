@@ -1,6 +1,9 @@
+from datetime import datetime, timedelta
+
 from django.conf import settings
 from django.db import models
 from django.urls import reverse
+from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
 from sbae_web.projects.models import Project
@@ -22,6 +25,7 @@ class Job(models.Model):
     state = models.CharField(max_length=10, choices=State, default=State.QUEUED, db_index=True)
     # Counts claims. A worker writes only while the count is its own, so one given up for dead can do no harm.
     attempt = models.PositiveSmallIntegerField(default=0)
+    worker = models.CharField(max_length=255, blank=True)
     percent = models.PositiveSmallIntegerField(default=0)
     step = models.JSONField(null=True, blank=True)
     faults = models.JSONField(default=list, blank=True)
@@ -45,5 +49,41 @@ class Job(models.Model):
     def is_active(self) -> bool:
         return self.state in ACTIVE
 
+    @property
+    def lacks_worker(self) -> bool:
+        return settings.SBAE_HAS_BROKER and self.state == self.State.QUEUED and not ready_workers().exists()
+
 
 ACTIVE = (Job.State.QUEUED, Job.State.RUNNING)
+
+
+class Worker(models.Model):
+    """A process that runs jobs, as it last reported."""
+
+    host = models.CharField(max_length=255)
+    process = models.PositiveIntegerField()
+    slots = models.PositiveSmallIntegerField()
+    version = models.CharField(max_length=40)
+    reaches_broker = models.BooleanField()
+    started = models.DateTimeField()
+    seen = models.DateTimeField()
+
+    class Meta:
+        ordering = ["host", "process"]
+        constraints = [models.UniqueConstraint(fields=["host", "process"], name="worker_once")]
+
+    def __str__(self) -> str:
+        return f"{self.host}:{self.process}"
+
+    @property
+    def is_alive(self) -> bool:
+        return self.seen >= silent_before()
+
+
+def silent_before() -> datetime:
+    """A job or a worker that has not been heard from since then is taken for dead."""
+    return timezone.now() - timedelta(seconds=settings.SBAE_JOB_PATIENCE)
+
+
+def ready_workers() -> models.QuerySet[Worker]:
+    return Worker.objects.filter(seen__gte=silent_before(), reaches_broker=True)

@@ -2,20 +2,24 @@
 
 import gc
 import logging
+import socket
 import threading
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 
-from django.db import DatabaseError, connection, transaction
+from django.conf import settings
+from django.db import Error, InterfaceError, OperationalError, connection, transaction
 from django.utils import timezone
 from django.utils.module_loading import autodiscover_modules
 
 from estimation.notices import InputError, Notice
 from sbae_web.common.notices import stored
+from sbae_web.common.outages import is_disk_full
 from sbae_web.jobs.models import Job
+from sbae_web.projects.changes import acting_as
 from sbae_web.projects.models import Project
 
-HEARTBEAT_SECONDS = 5
+HEARTBEATS_IN_PATIENCE = 9
 # At Python's default of 700, a large import spends a third of its time looking for reference cycles.
 OBJECTS_BETWEEN_COLLECTIONS = 100_000
 logger = logging.getLogger(__name__)
@@ -58,6 +62,9 @@ class Attempt:
                 raise Superseded
             yield
 
+    def fail(self, *faults: Notice) -> None:
+        self.update(state=Job.State.FAILED, faults=list(map(stored, faults)))
+
     def update(self, **fields: object) -> bool:
         mine = Job.objects.filter(pk=self.job.pk, state=Job.State.RUNNING, attempt=self.job.attempt)
         return bool(mine.update(touched=timezone.now(), **fields))
@@ -82,9 +89,8 @@ def claim(job_id: int) -> Attempt | None:
         return None
     waiting = Job.objects.filter(pk=job.pk, state=Job.State.QUEUED, attempt=job.attempt)
     job.attempt += 1
-    return (
-        Attempt(job) if waiting.update(state=Job.State.RUNNING, attempt=job.attempt, touched=timezone.now()) else None
-    )
+    taken = {"state": Job.State.RUNNING, "attempt": job.attempt, "worker": socket.gethostname()}
+    return Attempt(job) if waiting.update(touched=timezone.now(), **taken) else None
 
 
 def run(job_id: int) -> None:
@@ -92,17 +98,22 @@ def run(job_id: int) -> None:
     gc.set_threshold(OBJECTS_BETWEEN_COLLECTIONS)
     if not (attempt := claim(job_id)):
         return
+    logger.info("Job %s (%s) began", job_id, attempt.job.kind)
     try:
-        with _heartbeat(attempt):
+        with _heartbeat(attempt), acting_as(lambda: attempt.job.started_by):
             HANDLERS[attempt.job.kind](attempt)
     except Superseded:
         pass
     except InputError as error:
-        attempt.update(state=Job.State.FAILED, faults=[stored(notice) for notice in error.notices])
-    except Exception:
-        logger.exception("Job %s failed", job_id)
-        fault = Notice("The job stopped on a fault in the software. The server's log has the details.")
-        attempt.update(state=Job.State.FAILED, faults=[stored(fault)])
+        attempt.fail(*error.notices)
+    except Exception as error:
+        logger.exception("Job %s stopped", job_id)
+        if is_disk_full(error):
+            attempt.fail(Notice("The server's disk is full. Tell its administrator, and then start this again."))
+        # A job that lost the database falls silent, and so is queued again.
+        elif not isinstance(error, OperationalError | InterfaceError):
+            attempt.fail(Notice("The job stopped on a fault in the software. The server's log has the details."))
+    logger.info("Job %s (%s) ended", job_id, attempt.job.kind)
 
 
 @contextmanager
@@ -110,10 +121,10 @@ def _heartbeat(attempt: Attempt) -> Iterator[None]:
     finished = threading.Event()
 
     def beat() -> None:
-        while not finished.wait(HEARTBEAT_SECONDS):
+        while not finished.wait(settings.SBAE_JOB_PATIENCE / HEARTBEATS_IN_PATIENCE):
             try:
                 attempt.update()
-            except DatabaseError as error:
+            except Error as error:
                 logger.warning("Job %s missed a heartbeat: %s", attempt.job.pk, error)
             finally:
                 connection.close()

@@ -1,7 +1,6 @@
 """Starts, cancels and rescues jobs."""
 
 import logging
-from datetime import timedelta
 
 from django.db import transaction
 from django.utils import timezone
@@ -10,18 +9,17 @@ from estimation.notices import Notice
 from sbae_web.accounts.models import User
 from sbae_web.common.notices import stored
 from sbae_web.jobs import runner
-from sbae_web.jobs.models import ACTIVE, Job
+from sbae_web.jobs.models import ACTIVE, Job, silent_before
 from sbae_web.jobs.tasks import run_job
 from sbae_web.projects.models import Project
 
-SILENCE_LIMIT = timedelta(seconds=45)
 MAX_ATTEMPTS = 3
 logger = logging.getLogger(__name__)
 
 
 def start_job(*, project: Project | None, kind: str, user: User, **arguments: object) -> Job:
     job = Job.objects.create(project=project, kind=kind, started_by=user, arguments=arguments)
-    transaction.on_commit(lambda: _dispatch(job.pk))
+    transaction.on_commit(lambda: _dispatch(job.pk), robust=True)
     return job
 
 
@@ -42,7 +40,7 @@ def cancel_job(*, job: Job) -> None:
 def rescue_jobs() -> None:
     """Queue again what a dead worker left, and send again what the broker may have lost."""
     now = timezone.now()
-    silent = Job.objects.filter(state__in=ACTIVE, touched__lt=now - SILENCE_LIMIT)
+    silent = Job.objects.filter(state__in=ACTIVE, touched__lt=silent_before())
     for job in silent.order_by("pk"):
         still_silent = silent.filter(pk=job.pk)
         if job.attempt >= MAX_ATTEMPTS:
@@ -57,3 +55,5 @@ def _dispatch(job_id: int) -> None:
         run_job.delay(job_id)
     except Exception as error:  # Each broker has its own errors, and `rescue_jobs` answers them all.
         logger.warning("Job %s waits for the broker: %s", job_id, error)
+        # So that the next rescue sends it.
+        Job.objects.filter(pk=job_id, state=Job.State.QUEUED).update(touched=silent_before())

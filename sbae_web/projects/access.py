@@ -61,3 +61,11 @@ def project_view(*roles: Role) -> Callable[[View], View]:
 
 def may_create_projects(user: User) -> bool:
     return user.is_superuser or user.memberships.filter(role=Role.SUPERVISOR).exists()
+
+
+def may_reset_password(user: User, person: User) -> bool:
+    """A supervisor can add anyone to a project, and must not gain by it what that account has elsewhere."""
+    if user.is_superuser or person.is_superuser:
+        return user.is_superuser
+    supervised = user.memberships.filter(role=Role.SUPERVISOR).values("project")
+    return not person.memberships.exclude(project__in=supervised).exists()

@@ -2,8 +2,6 @@ import datetime
 from typing import Any
 
 from django import forms
-from django.contrib.auth.password_validation import validate_password
-from django.contrib.auth.validators import UnicodeUsernameValidator
 from django.db.models import Q
 from django.utils.translation import gettext_lazy as _
 
@@ -120,37 +118,3 @@ class SettingsForm(ProjectForm):
         if self.cleaned_data["boundary"] or self.cleaned_data["remove_boundary"]:
             changes["region"] = self.cleaned_data["boundary"]
         return changes
-
-
-class RolesForm(forms.Form):
-    roles = forms.MultipleChoiceField(choices=Role.choices, required=False)
-
-
-class MemberForm(forms.Form):
-    username = forms.CharField(label=_("Username"), max_length=150, validators=[UnicodeUsernameValidator()])
-    password = forms.CharField(
-        label=_("First password"),
-        required=False,
-        strip=False,
-        widget=forms.PasswordInput({"autocomplete": "new-password"}),
-        help_text=_("Only for someone with no account yet. They can change it after signing in."),
-    )
-    roles = forms.MultipleChoiceField(label=_("Roles"), choices=Role.choices, widget=forms.CheckboxSelectMultiple)
-
-    def clean_username(self) -> str:
-        return User.normalize_username(self.cleaned_data["username"])
-
-    def clean_password(self) -> str:
-        username, password = self.cleaned_data.get("username"), self.cleaned_data["password"]
-        if username is None:
-            return password
-        if User.objects.filter(username__iexact=username).exists():
-            if password:
-                raise forms.ValidationError(
-                    _("This username is taken. Leave the password empty to add that person, or choose another name.")
-                )
-        elif password:
-            validate_password(password)
-        else:
-            raise forms.ValidationError(_("Nobody has this username. Give a first password to make the account."))
-        return password

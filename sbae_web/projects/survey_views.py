@@ -1,5 +1,4 @@
 from django.contrib import messages
-from django.db import transaction
 from django.http import FileResponse, HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.utils.translation import gettext as _
@@ -10,6 +9,7 @@ from sbae_web.common.forms import submitted
 from sbae_web.common.notices import faults_shown_on
 from sbae_web.projects import survey
 from sbae_web.projects.access import project_view
+from sbae_web.projects.changes import Topic, logged
 from sbae_web.projects.models import ClassExample, LegendClass, Project, Question, Role
 from sbae_web.projects.services import update_project
 from sbae_web.projects.snapshot import survey_of
@@ -22,7 +22,7 @@ WORDING = {"text", "classes"}
 def overview(request: HttpRequest, project: Project) -> HttpResponse:
     form = GuidanceForm(**submitted(request), instance=Project.objects.get(pk=project.pk))
     if form.is_valid():
-        with faults_shown_on(form, "dates"), transaction.atomic():
+        with faults_shown_on(form, "dates"), logged(project, Topic.SURVEY):
             update_project(project=project, changes={name: form.cleaned_data[name] for name in form.Meta.fields})
             survey.add_dates(project=project, dates=survey.parse_dates(form.cleaned_data["dates"]))
             messages.success(request, _("The survey is saved."))
@@ -38,7 +38,7 @@ def edit_question(request: HttpRequest, project: Project, key: str | None = None
     known = LegendClass.objects.filter(question__project=project, question__key=key).prefetch_related("examples")
     classes = ClassFormSet(**submitted(request), queryset=known)
     if form.is_valid() and classes.is_valid():
-        with faults_shown_on(form, "classes"), transaction.atomic():
+        with faults_shown_on(form, "classes"), logged(project, Topic.SURVEY):
             classes.save()
             tightened = key is None or not WORDING.issuperset(form.changed_data)
             survey.save_question(question=question, classes=form.cleaned_data["classes"], tightened=tightened)
@@ -56,7 +56,8 @@ def edit_question(request: HttpRequest, project: Project, key: str | None = None
 def rules(request: HttpRequest, project: Project) -> HttpResponse:
     form = RuleForm(project, **submitted(request))
     if form.is_valid():
-        survey.save_rule(rule=form.instance)
+        with logged(project, Topic.SURVEY):
+            survey.save_rule(rule=form.instance)
         return redirect("rules", project.pk)
     return render(request, "projects/rules.html", {"form": form, "survey": survey_of(project)})
 
@@ -64,7 +65,8 @@ def rules(request: HttpRequest, project: Project) -> HttpResponse:
 @require_POST
 @project_view(Role.SUPERVISOR)
 def remove_rule(request: HttpRequest, project: Project, rule_id: int) -> HttpResponse:
-    survey.remove_rule(rule=get_object_or_404(project.rules, pk=rule_id))
+    with logged(project, Topic.SURVEY):
+        survey.remove_rule(rule=get_object_or_404(project.rules, pk=rule_id))
     return redirect("rules", project.pk)
 
 

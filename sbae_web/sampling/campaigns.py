@@ -11,6 +11,7 @@ from estimation.notices import InputError, Notice
 from sbae_web.accounts.models import User
 from sbae_web.common.bulk import insert_objects
 from sbae_web.imagery.signals import imagery_changed
+from sbae_web.projects.changes import Topic, record
 from sbae_web.projects.models import Project
 from sbae_web.projects.signals import campaign_carried_over, sample_changed
 from sbae_web.projects.survey import add_dates
@@ -42,6 +43,7 @@ def carry_over(*, earlier: Project, user: User, name: str, dates: dict[datetime.
     if not has_sample(earlier):
         raise InputError(Notice("The project has no plots to carry over."))
     project = _copied(earlier, name=name, earlier_campaign=earlier, **dict.fromkeys(BEGUN_AFRESH))
+    record(project, Topic.DESIGN, Notice("Made the project from “%(name)s”", name=earlier.name))
     add_dates(project=project, dates=dates)
     _copy_survey(earlier, project)
     for membership in earlier.memberships.all():

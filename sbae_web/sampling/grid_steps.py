@@ -16,6 +16,7 @@ from sbae_web.common.bulk import update_columns
 from sbae_web.files.measures import as_strata
 from sbae_web.jobs.runner import Attempt, handles
 from sbae_web.jobs.services import cancel_job, start_job
+from sbae_web.projects.changes import Topic, logged
 from sbae_web.projects.models import Plot, Project
 from sbae_web.projects.signals import sample_changed
 from sbae_web.sampling.models import Draft, Grid, Verdict
@@ -136,7 +137,7 @@ def make_strata(attempt: Attempt, project: Project, basis: str, count: int, name
 
 @step("plots", Notice("Drawing the plots"))
 def draw_plots(attempt: Attempt, project: Project, counts: list[int], seed: int) -> None:
-    with attempt.finishing():
+    with attempt.finishing(), logged(project, Topic.DESIGN):
         project.lock()
         grid, is_addition = Grid.objects.get(project=project), has_sample(project)
         if not is_drawn_from(grid):

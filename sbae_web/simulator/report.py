@@ -31,12 +31,14 @@ def landscape_section(landscape: Landscape) -> Section:
     parts.append(Table(columns, [[name or _("All land"), *rest] for name, *rest in zip(*cells, strict=True)]))
     largest = sorted(zip(areas, facts.variograms, strict=False), key=lambda pair: -pair[0])[:MOST_CHARTED]
     lines = {
-        name or _("All land"): points
+        name or _("All land"): [(x, 100 * y / (max(filter(None, curve), default=1))) for x, y in points]
         for _area, (name, curve, _range) in largest
         if (points := [point for point in zip(facts.distances, curve, strict=True) if point[1] is not None])
     }
     if lines:
-        draw = partial(charts.curves, lines, _("Metres between plots"), _("Semivariance"), {})
+        draw = partial(
+            charts.curves, lines, _("Metres between plots"), _("Semivariance, in percent of its highest"), {}
+        )
         parts.append(Chart("semivariogram", _("The semivariance of each class against distance"), draw))
         text = _(
             "Plots that are closer than where the curve levels off partly repeat each other. Where that distance is "

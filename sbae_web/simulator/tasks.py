@@ -48,7 +48,7 @@ def compare_designs(attempt: Attempt) -> None:
             raise InputError(*(_of_design(design["name"], notice) for notice in error.notices)) from error
     count, progress = chunks.lay_out(), attempt.part(5, 98, Notice("Drawing each design again and again"))
     # Threads of one process would only take turns.
-    if not settings.SBAE_JOBS_IN_PROCESS:
+    if settings.SBAE_HAS_BROKER:
         _ask_for_help(simulation.pk, min(MOST_HELPERS, count - 1))
     while chunk := chunks.take() or chunks.open.first():
         chunks.compute(chunk)

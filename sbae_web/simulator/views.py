@@ -13,6 +13,7 @@ from sbae_web.common.forms import submitted
 from sbae_web.common.notices import faults_as_messages, faults_shown_on, show_told
 from sbae_web.files.writers import WRITERS
 from sbae_web.projects.access import project_view
+from sbae_web.projects.changes import Topic, logged
 from sbae_web.projects.models import Project, Role
 from sbae_web.projects.services import create_project
 from sbae_web.reports.downloads import chart_response, document_download
@@ -123,7 +124,7 @@ def design_plots(request: HttpRequest, project: Project, number: int, design: in
 def use_design(request: HttpRequest, project: Project, number: int, design: int) -> HttpResponse:
     found, user = _finished(project, number, design), signed_in(request)
     if "here" in request.POST:
-        with faults_as_messages(request):
+        with faults_as_messages(request), logged(project, Topic.DESIGN):
             show_told(request, adopt_design(project=project, simulation=found, design=design - 1))
             return redirect("project", project.pk)
         return redirect("use-design", project.pk, number, design)
@@ -133,7 +134,8 @@ def use_design(request: HttpRequest, project: Project, number: int, design: int)
         with faults_shown_on(form), transaction.atomic():
             dates, classes = form.cleaned_data["dates"], form.chosen_classes()
             made = create_project(project=form.instance, creator=user, dates=dates, classes=classes)
-            show_told(request, adopt_design(project=made, simulation=found, design=design - 1))
+            with logged(made, Topic.DESIGN):
+                show_told(request, adopt_design(project=made, simulation=found, design=design - 1))
             return redirect("project", made.pk)
     context = {"form": form, "name": found.designs[design - 1]["name"], "is_clustered": clustered}
     return render(request, "simulator/use.html", context | {"is_empty": not project.plots.filter(gold="").exists()})

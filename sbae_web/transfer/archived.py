@@ -16,6 +16,7 @@ WAYS = {
     "projects.surveyrule": "project",
     "projects.stratum": "project",
     "projects.plot": "project",
+    "projects.change": "project",
     "jobs.job": "run__project",
     "imagery.source": "project",
     "imagery.scene": "source__project",
@@ -45,7 +46,7 @@ WAYS = {
 # What belongs to the installation, or is worked out again.
 LEFT_OUT = {
     *("projects.membership", "imagery.coverage", "imagery.chip", "imagery.waitingplot", "exchange.export"),
-    *("review.qualityreport", "simulator.chunk", "transfer.intake"),
+    *("review.qualityreport", "projects.invitation", "simulator.chunk", "transfer.intake"),
 }
 
 

@@ -17,8 +17,11 @@ from sbae_web.common.bulk import insert_columns
 from sbae_web.transfer.packages import DAMAGE, Reader, Writer, damaged, one_moment
 
 KIND = "sbae backup"
-# Django makes the first two again, and sbae uses neither. Everyone signs in afresh. Exports are not kept.
-LEFT_OUT = ("contenttypes.", "auth.", "accounts.user_", "sessions.", "exchange.export")
+# Django makes the first two again, and sbae uses neither. Everyone signs in afresh. The rest is short-lived.
+LEFT_OUT = (
+    *("contenttypes.", "auth.", "accounts.user_", "sessions."),
+    *("exchange.export", "jobs.worker", "accounts.try", "simulator.chunk"),
+)
 
 
 def _models(registry: Any) -> list[type[Model]]:

@@ -1,7 +1,6 @@
 """The quality plan, gold plots, and a supervisor's other levers."""
 
 from django.contrib import messages
-from django.db import transaction
 from django.db.models import Count, Q
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
@@ -15,6 +14,7 @@ from sbae_web.labelling.models import Assignment
 from sbae_web.labelling.progress import duplicate_progress
 from sbae_web.labelling.queue import release
 from sbae_web.projects.access import project_view
+from sbae_web.projects.changes import Topic, logged
 from sbae_web.projects.models import Plot, Project, Role
 from sbae_web.projects.services import update_project
 from sbae_web.review.feedback import release_feedback
@@ -27,7 +27,7 @@ def plan(request: HttpRequest, project: Project) -> HttpResponse:
     form = PlanForm(**submitted(request), instance=Project.objects.get(pk=project.pk))
     strata = StratumShares(**submitted(request), queryset=project.strata.all())
     if form.is_valid() and strata.is_valid():
-        with transaction.atomic():
+        with logged(project, Topic.DESIGN):
             strata.save()
             update_project(project=project, changes=form.changes())
         messages.success(request, _("The plan is saved."))

@@ -18,6 +18,7 @@ from sbae_web.files.map_picture import colour_of
 from sbae_web.imagery.layers import backdrop
 from sbae_web.labelling.lookahead import prepare_imagery_ahead
 from sbae_web.projects.access import project_view
+from sbae_web.projects.changes import Topic, logged
 from sbae_web.projects.models import Plot, Project, Role
 from sbae_web.projects.sample import columns_in
 from sbae_web.sampling.addition_form import AdditionForm
@@ -130,7 +131,7 @@ def drawn_plots(request: HttpRequest, project: Project, job_id: int, kind: str) 
 @project_view(Role.SUPERVISOR)
 def adopt(request: HttpRequest, project: Project, job_id: int) -> HttpResponse:
     get_object_or_404(project.jobs, pk=job_id)
-    with faults_as_messages(request):
+    with faults_as_messages(request), logged(project, Topic.DESIGN):
         if "grid" in request.POST:
             adopt_grid(project=project, job_id=job_id)
             return redirect("grid", project.pk)

@@ -1,0 +1,1 @@
+"""Pages for whoever runs the site: its jobs, workers and accounts."""
