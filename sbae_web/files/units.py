@@ -28,6 +28,14 @@ def hectares_in(unit: str) -> float:
     return HECTARES.get(header_key(unit), 0)
 
 
+def same_unit(first: str, second: str) -> bool:
+    """
+    >>> same_unit("ha", "Hectares"), same_unit("ha", "km2"), same_unit("fields", "%")
+    (True, False, False)
+    """
+    return (hectares_in(first) or name_key(first)) == (hectares_in(second) or name_key(second))
+
+
 def unit_named(header: str) -> str:
     """Blank if a column's name gives none.
 

@@ -1,5 +1,6 @@
 """Collects from a project all that an estimate is computed from."""
 
+import math
 from dataclasses import dataclass
 from typing import Any
 
@@ -12,6 +13,7 @@ from estimation.notices import InputError, Notice, listed
 from qaqc import Options
 from sbae_web.audit.study import Settings, as_domains
 from sbae_web.files.dates import decimal_year
+from sbae_web.files.units import hectares_in, same_unit
 from sbae_web.labelling.loading import LoadedLabels, load_labels
 from sbae_web.labelling.models import Assignment
 from sbae_web.labelling.queue import open_assignments
@@ -81,11 +83,13 @@ class Gathering:
         project, wishes, sample = self.project, self.wishes, self.loaded.sample
         design = DesignKind(wishes.design)
         total = project.strata.aggregate(total=Sum("size"))["total"]
-        area, is_same_unit = wishes.area or total, wishes.unit in ("", project.area_unit)
-        if total and project.sizes_are_areas and is_same_unit and abs(area / total - 1) > 0.02:
+        area, unit = wishes.area or total, wishes.unit or project.area_unit
+        # 0 where one unit cannot be converted to the other.
+        factor = same_unit(unit, project.area_unit) or hectares_in(project.area_unit) / (hectares_in(unit) or math.inf)
+        if total and project.sizes_are_areas and factor and abs(area / (total * factor) - 1) > 0.02:
             text = Notice(
                 "The strata sum to %(total)s, but were scaled to the total area of %(area)s. Check which is right.",
-                total=f"{total:.0f}",
+                total=f"{total * factor:.0f}",
                 area=f"{area:.0f}",
             )
             self.warnings.append(text)
@@ -117,7 +121,7 @@ class Gathering:
             rule=wishes.rule,
             confidence=wishes.confidence,
             area=area,
-            unit=wishes.unit or project.area_unit,
+            unit=unit,
             stratum_sizes=sizes,
             post_stratum_sizes=second,
             options=options,

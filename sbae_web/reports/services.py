@@ -11,6 +11,7 @@ from estimation import DesignKind, Stocks
 from estimation.notices import InputError, Notice, refuse_unknown
 from sbae_web.accounts.models import User
 from sbae_web.common.notices import stored
+from sbae_web.files.units import PERCENT, same_unit
 from sbae_web.jobs.services import start_job
 from sbae_web.projects.models import Project, Role
 from sbae_web.projects.survey import legends_of
@@ -99,3 +100,12 @@ def _check(project: Project, user: User, wishes: Wishes) -> None:
         raise InputError(Notice("The project has no stratum areas. A supervisor can upload them under Plots."))
     if wishes.area is None and (wishes.design == DesignKind.TWO_PHASE or not (total and project.sizes_are_areas)):
         raise InputError(Notice("Give the area of the region."))
+    # The unit only names the total area, so the project's own figures must not go under another.
+    own = (None, project.area, total if project.sizes_are_areas else None) if project.area_unit != PERCENT else (None,)
+    if wishes.unit and not same_unit(wishes.unit, project.area_unit) and wishes.area in own:
+        text = Notice(
+            "The project's areas are in %(ours)s. For results in %(unit)s, give the total area in %(unit)s.",
+            ours=project.area_unit,
+            unit=wishes.unit,
+        )
+        raise InputError(text)
