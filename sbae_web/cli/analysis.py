@@ -1,5 +1,6 @@
 """`sbae estimate`, `sbae agreement` and `sbae verify`."""
 
+import math
 import re
 from argparse import Namespace
 from collections.abc import Sequence
@@ -16,8 +17,9 @@ from sbae_web.cli.inputs import Inputs
 from sbae_web.cli.printing import print_result, write_file
 from sbae_web.files.reader import ReadOptions, read_table
 from sbae_web.files.stocks import read_stocks
+from sbae_web.files.strata import holds_areas
 from sbae_web.files.text import name_key
-from sbae_web.files.units import hectares_in
+from sbae_web.files.units import hectares_in, same_unit, unit_named
 
 NEEDS = {
     "post-stratum": "post-strata",
@@ -89,7 +91,7 @@ def _study(inputs: Inputs, options: Namespace) -> Study:
             if options.dominance is None
             else Dominance(options.dominance / 100, [inputs.spelled(name) for name in options.hierarchy]),
             variance_shares=options.variance_shares,
-            stocks=_stocks(options, inputs) if options.stocks else None,
+            stocks=_stocks(options, inputs, sum(size for _, size in sizes)) if options.stocks else None,
         ),
     )
     if settings.options.activities and not settings.options.years:
@@ -97,17 +99,43 @@ def _study(inputs: Inputs, options: Namespace) -> Study:
     return Study(settings, labels, inputs.plots, mapped, inputs.read_image_years(), against)
 
 
-def _stocks(options: Namespace, inputs: Inputs) -> Stocks:
+def _stocks(options: Namespace, inputs: Inputs, strata_sum: float) -> Stocks:
     if not (hectares := hectares_in(options.area_unit)) or not (options.area or options.strata):
         raise InputError(Notice("Emissions need areas in a known unit, such as ha, km2 or acres."))
     if options.design == "two-phase" and not options.area:
         raise InputError(Notice("Give the area of the region."))
+    if options.strata:
+        _check_area_unit(options, inputs, strata_sum)
     table = read_table(options.stocks, expected=["stock"], options=ReadOptions(options.encoding, options.decimal))
     given = {name: getattr(options, name) for name in ("carbon_fraction", "carbon_fraction_se")}
     fractions = {name: value for name, value in given.items() if value is not None}
     stocks = Stocks(**read_stocks(table, inputs.spelled), **fractions, hectares=hectares)
     inputs.notes += table.warnings
     return stocks
+
+
+def _check_area_unit(options: Namespace, inputs: Inputs, strata_sum: float) -> None:
+    """Without --area, or with one that repeats their sum, the results are in the unit of the strata's sizes."""
+    column = inputs.size_columns.get("stratum")
+    named = unit_named(column.name) if column else "ha"
+    if (
+        column
+        and not (options.area or named)
+        and (not holds_areas(column) or math.isclose(strata_sum, 1, rel_tol=0.01))
+    ):
+        text = Notice(
+            "Emissions need areas, and the column “%(column)s” holds counts or shares. Add --area.", column=column.name
+        )
+        raise InputError(text)
+    is_their_sum = math.isclose(options.area or strata_sum, strata_sum, rel_tol=0.02)
+    if named and is_their_sum and not same_unit(named, options.area_unit):
+        text = Notice(
+            "The sizes of %(file)s are in %(named)s, but --area-unit is %(unit)s. Correct one of them.",
+            file=str(options.strata),
+            named=named,
+            unit=options.area_unit,
+        )
+        raise InputError(text)
 
 
 def _years_in(dates: Sequence[str], notes: list[Notice]) -> list[float] | None:

@@ -20,7 +20,7 @@ from sbae_web.files.labels import LabelColumns, read_labels
 from sbae_web.files.plots import centres, join_plots, one_per_plot, read_coordinates, read_ids
 from sbae_web.files.reader import ReadOptions, read_table
 from sbae_web.files.shares import in_parts
-from sbae_web.files.strata import SIZE_WORDS, read_sizes
+from sbae_web.files.strata import SIZE_WORDS, key_column, read_sizes, size_column
 from sbae_web.files.tables import LAT_NAMES, LON_NAMES, PLOT_NAMES, STRATUM_NAMES, Table
 from sbae_web.files.text import name_key, natural_key, plain
 
@@ -54,6 +54,8 @@ class Inputs:
         self.labels = self.rows.labels
         # What is known of each plot, as the `read_` methods find it.
         self.plots: dict[str, list[str]] = {}
+        # Where each kind of sizes was read from. A map has none.
+        self.size_columns: dict[str, Column | None] = {}
 
     @property
     def warnings(self) -> list[Notice]:
@@ -99,6 +101,7 @@ class Inputs:
             return self._read_raster(kind, path)
         table = self._open(path, (*SIZE_WORDS, *names, *filter(None, [size])))
         sizes = read_sizes(table, stratum=names[0], size=size)
+        self.size_columns[kind] = table.column(size) if size else size_column(table, key_column(table, names[0]))
         column = self._column(*names).as_names({name_key(name): name for name in sizes})
         self.plots[kind] = one_per_plot(column, self.rows.plot).refuse_blanks().cells()
         return sizes
