@@ -14,9 +14,16 @@ from estimation.notices import InputError, Notice, listed
 CO2_PER_CARBON = 44 / 12
 # IPCC 2006 Guidelines, volume 4, table 4.3.
 DEFAULT_CARBON_FRACTION = 0.47
+# Grassland's roots weigh up to about this many times its shoots. A larger ratio is most likely a percentage.
+MAX_ROOT_SHOOT = 10
 DRAWS = 20_000
 SOURCES = ("sampling", "interpreters", "factors")
 Transition = tuple[str, str]
+NO_PERCENT = Notice(
+    "A root-to-shoot ratio is the mass below ground divided by that above: write 0.24 for 24 percent. "
+    "It and its error can be at most %(limit)s.",
+    limit=MAX_ROOT_SHOOT,
+)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -50,6 +57,9 @@ class Stocks:
                 names=listed(np.compress(is_wrong, list(self.classes))),
             )
             raise InputError(text)
+        if (too_large := (figures[2:] > MAX_ROOT_SHOOT).any(axis=0)).any():
+            names = listed(np.compress(too_large, list(self.classes)))
+            raise InputError(Notice("%(problem)s Correct: %(names)s.", problem=NO_PERCENT, names=names))
         if not (0 < self.carbon_fraction <= 1 and 0 <= self.carbon_fraction_se < 1):
             raise InputError(Notice("The carbon fraction and its error must lie between 0 and 1, such as 0.47."))
 

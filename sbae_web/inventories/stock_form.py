@@ -1,6 +1,7 @@
 """The carbon stock of each class, typed in or taken from an inventory."""
 
 from dataclasses import dataclass
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -9,11 +10,11 @@ from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
 from estimation import Stocks
-from estimation.emissions import DEFAULT_CARBON_FRACTION
+from estimation.emissions import DEFAULT_CARBON_FRACTION, MAX_ROOT_SHOOT, NO_PERCENT, Transition
 from estimation.notices import InputError, Notice, listed
 from sbae_web.accounts.models import User
 from sbae_web.common.figures import Figures
-from sbae_web.common.notices import restored
+from sbae_web.common.notices import localised, restored
 from sbae_web.files.text import name_key
 from sbae_web.files.units import hectares_in
 from sbae_web.inventories.models import Inventory
@@ -49,12 +50,12 @@ class StockForm(forms.Form):
     carbon_fraction_se = forms.FloatField(label=_("Its standard error"), initial=0, min_value=0, max_value=0.5)
     seed = forms.IntegerField(label=_("Seed"), initial=1, min_value=0, max_value=10**9)
 
-    def __init__(self, run: EstimateRun, **arguments: Any) -> None:
+    def __init__(self, run: EstimateRun, chosen: Inventory | None = None, **arguments: Any) -> None:
+        """Only the stocks of a `chosen` inventory are proposed, whatever was used the last time."""
         self.run, self.classes = run, {entry["code"]: entry["name"] for entry in run.facts["classes"]}
         earlier = run.project.runs.filter(facts__has_key="stock_answers").values_list("facts", flat=True).first()
-        super().__init__(
-            initial=(run.facts if "stock_answers" in run.facts else earlier or {}).get("stock_answers"), **arguments
-        )
+        remembered = (run.facts if "stock_answers" in run.facts else earlier or {}).get("stock_answers", {})
+        super().__init__(initial=dict(remembered), **arguments)
         self.measured = {
             f"{inventory.number}-{at}": Measured(inventory, at, line)
             for inventory in run.project.inventories.filter(answers__unit__in=[unit.value for unit in UNITS]).exclude(
@@ -74,15 +75,34 @@ class StockForm(forms.Form):
             alike = (
                 key
                 for key, mean in self.measured.items()
-                if name_key(mean.line["domain"] or "") in map(name_key, (code, name))
+                if chosen in (None, mean.inventory)
+                and name_key(mean.line["domain"] or "") in map(name_key, (code, name))
             )
             self.fields[f"source-{code}"] = forms.ChoiceField(choices=choices, required=False, initial=next(alike, ""))
             for figure in FIGURES:
                 self.fields[f"{figure}-{code}"] = forms.FloatField(
-                    required=False, min_value=0, max_value=20 if "root" in figure else 1e5
+                    required=False, min_value=0, max_value=None if "root" in figure else 1e5
                 )
             for figure, title in {"source": _("Source"), **FIGURES}.items():
                 self.fields[f"{figure}-{code}"].widget.attrs["aria-label"] = f"{name}: {title}"
+        if chosen:
+            self._propose(chosen.answers["unit"])
+
+    def _propose(self, unit: str) -> None:
+        """A typed stock stays only if the chosen inventory lacks its class, and has its unit."""
+        for code in self.classes:
+            self.initial.pop(f"source-{code}", None)
+            if self.fields[f"source-{code}"].initial or self.initial.get("unit") != unit:
+                self.initial |= {f"stock-{code}": None, f"se-{code}": None}
+        self.initial["unit"] = unit
+
+    def obstacle(self) -> str:
+        """Why no stocks could give this estimate's emissions, if so."""
+        if self.run.settings["options"]["proportions_only"] or len(self.run.facts["dates"]) < 2:
+            return gettext("Emissions need transitions, and so points labelled at two or more dates.")
+        if not hectares_in(self.run.settings["unit"]):
+            return gettext("Emissions need areas in a known unit, such as ha, km2 or acres.")
+        return ""
 
     def rows(self) -> list[tuple[str, list[forms.BoundField]]]:
         return [
@@ -91,6 +111,8 @@ class StockForm(forms.Form):
 
     def clean(self) -> dict[str, Any]:
         given = self.cleaned_data
+        if obstacle := self.obstacle():
+            raise forms.ValidationError(obstacle)
         for code in () if self.errors else self.classes:
             source, stock = given[f"source-{code}"], given[f"stock-{code}"]
             if source and (stock is not None or given[f"se-{code}"] is not None):
@@ -98,6 +120,9 @@ class StockForm(forms.Form):
             for figure in ["se"] * bool(stock and not source) + ["root_shoot"] * bool(source or stock):
                 if given[f"{figure}-{code}"] is None:
                     self.add_error(f"{figure}-{code}", gettext("Fill this in. Write 0 for none."))
+            for name in (f"root_shoot-{code}", f"root_shoot_se-{code}"):
+                if (given.get(name) or 0) > MAX_ROOT_SHOOT:
+                    self.add_error(name, localised(NO_PERCENT))
         return given
 
     def start(self, user: User) -> EstimateRun:
@@ -108,12 +133,24 @@ class StockForm(forms.Form):
             for inventory in sorted(used, key=str)
             for warning in inventory.warnings
         ]
-        return start_emissions(run=self.run, user=user, stocks=self._stocks(), answers=given, warnings=warnings)
+        stocks = self._stocks()
+        stocks.refuse_missing(self._changes(), self.classes)
+        return start_emissions(run=self.run, user=user, stocks=stocks, answers=given, warnings=warnings)
+
+    def _changes(self) -> list[Transition]:
+        """Those that were seen and count: the activities', or with no activities all."""
+        figures, activities = Figures(self.run.rows), self.run.settings["options"]["activities"]
+        counted = {tuple(pair) for activity in activities for pair in activity["transitions"]}
+        seen = [
+            (line["from"], line["to"])
+            for start, end in pairwise(self.run.facts["dates"])
+            for line in figures.matching("transition", domain=None, date_from=start, date_to=end)
+            if line["estimate"] and line["from"] != line["to"]
+        ]
+        return [pair for pair in seen if pair in counted or not activities]
 
     def _stocks(self) -> Stocks:
         given = self.cleaned_data
-        if not (hectares := hectares_in(self.run.settings["unit"])):
-            raise InputError(Notice("Emissions need areas in a known unit, such as ha, km2 or acres."))
         codes = [code for code in self.classes if given[f"source-{code}"] or given[f"stock-{code}"] is not None]
         if not codes:
             raise InputError(
@@ -155,6 +192,6 @@ class StockForm(forms.Form):
             # Those of the class that holds most, whose error counts most.
             degrees_of_freedom=freedoms[int(np.argmax([typed["stock"][at] for at in taken]))] if taken else None,
             sources=[str(taken.get(at, "")) for at in range(len(codes))],
-            hectares=hectares,
+            hectares=hectares_in(self.run.settings["unit"]),
             seed=given["seed"],
         )

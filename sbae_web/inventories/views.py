@@ -16,7 +16,7 @@ from sbae_web.inventories.forms import InventoryForm, SelectionForm, UploadForm
 from sbae_web.inventories.models import Inventory
 from sbae_web.inventories.report import InventoryReport
 from sbae_web.inventories.services import copy_inventory, start_inventory, store_inventory
-from sbae_web.inventories.stock_form import FIGURES, StockForm
+from sbae_web.inventories.stock_form import FIGURES, UNITS, StockForm
 from sbae_web.projects.access import project_view
 from sbae_web.projects.models import Project, Role
 from sbae_web.reports.downloads import chart_response, document_download
@@ -42,7 +42,8 @@ def inventories(request: HttpRequest, project: Project) -> HttpResponse:
 def inventory(request: HttpRequest, project: Project, number: int) -> HttpResponse:
     found = get_object_or_404(project.inventories, number=number)
     if found.finished:
-        run = project.runs.exclude(finished=None).values_list("number", flat=True).first()
+        runs = project.runs.exclude(finished=None).values_list("number", flat=True)
+        run = runs.first() if found.answers["unit"] in UNITS else None
         context = {"inventory": found, "document": InventoryReport(found).document(), "latest_run": run}
         return render(request, "inventories/result.html", context)
     form = InventoryForm(found, **submitted(request))
@@ -86,7 +87,9 @@ def selection(request: HttpRequest, project: Project) -> HttpResponse:
 @project_view(Role.ANALYST)
 def emissions(request: HttpRequest, project: Project, number: int) -> HttpResponse:
     run = get_object_or_404(project.runs.exclude(finished=None), number=number)
-    form = StockForm(run, **submitted(request))
+    asked = request.GET.get("inventory", "")
+    chosen = _finished(project, int(asked)) if asked.isdecimal() and len(asked) < 10 else None
+    form = StockForm(run, chosen, **submitted(request))
     if form.is_valid():
         with faults_shown_on(form):
             return redirect("estimate", project.pk, form.start(signed_in(request)).number)

@@ -126,3 +126,22 @@ def test_emissions_from_a_table_of_stocks_are_in_the_bundle(sbae):
     assert "units are mixed" in sbae.refusal(*EMISSIONS.split())
     sbae.write("s.csv", STOCKS.replace("crop", "grass"))
     assert "no carbon stock: crop" in sbae.refusal(*EMISSIONS.split())
+    sbae.write("s.csv", STOCKS.replace("0.25", "25"))
+    assert "write 0.24 for 24 percent" in sbae.refusal(*EMISSIONS.split())
+
+
+def test_the_unit_of_emissions_must_be_that_of_the_strata(sbae):
+    sbae.write("l.csv", "id,stratum,2020,2024\n1,a,forest,crop\n2,a,forest,forest\n")
+    sbae.write("s.csv", STOCKS)
+    command = EMISSIONS.replace("--area 10", "--strata t.csv").split()
+    for header, more, words in (
+        ("area_ha", [], "are in ha"),
+        ("area_ha", ["--area", "1000"], "are in ha"),
+        ("pixels", [], "Add --area"),
+    ):
+        sbae.write("t.csv", f"stratum,{header}\na,1000\n")
+        assert words in sbae.refusal(*command, *more)
+    for sizes, more in (("area_km2\na,10", []), ("area_ha\na,1000", ["--area", "10"])):
+        sbae.write("t.csv", f"stratum,{sizes}\n")
+        tonnes = row_of(sbae.result(*command, *more)["rows"], "emissions")["estimate"]
+        assert tonnes == pytest.approx(500 * 250 * 0.47 * 44 / 12)

@@ -112,8 +112,33 @@ def test_missing_and_mixed_stocks_are_refused_by_name():
     analysed(team, FIELD_PLOTS)
     assert "Write 0 for none" in emissions(team).text
     assert "unlike Inventory 1: Forest land (t/ha)" in emissions(team, unit="tC/ha", **CLEARED).text
-    emissions(team, **CLEARED | {"source-cropland": ""})
-    assert "no carbon stock: Cropland" in team.get("ali", "estimate", 2).text
+    assert "no carbon stock: Cropland" in emissions(team, **CLEARED | {"source-cropland": ""}).text
+    assert "write 0.24 for 24 percent" in emissions(team, **CLEARED | {"root_shoot-forest": 24}).text
+    assert team.project.runs.count() == 1
+    team.estimate(design="srs", area=1200, protocol="proportions")
+    assert "need transitions" in emissions(team, 2, **CLEARED).text and team.project.runs.count() == 2
+
+
+@pytest.mark.django_db
+def test_the_projects_areas_never_go_under_another_unit():
+    team = labelled_team()
+    form = {"design": "srs", "rule": "first", "confidence": "0.95", "dates": ["t1", "t2"], "unit": "km2"}
+    for area in ("", 1000):
+        assert "give the total area in km2" in team.post("ali", "estimates", **form, area=area).text
+    assert "were scaled" not in str(team.estimate(**form, area=10).warnings)
+    assert "were scaled" in str(team.estimate(**form, area=990).warnings)
+
+
+@pytest.mark.django_db
+def test_an_inventorys_link_proposes_that_inventory():
+    team = labelled_team()
+    analysed(team, FIELD_PLOTS)
+    emissions(team, **CLEARED)
+    page = analysed(team, FIELD_PLOTS.replace("cropland", "fields"), unit="tC/ha")
+    assert team.url("emissions", 2) + "?inventory=2" in page.text
+    form = team.get("ali", "emissions", 2, inventory=2).context["form"]
+    names = ("source-forest", "source-cropland", "unit", "root_shoot-forest")
+    assert [form[name].value() for name in names] == ["2-0", "", "tC/ha", 0.2]
 
 
 def test_field_plots_are_drawn_from_a_table(team):
