@@ -93,7 +93,7 @@ class StockForm(forms.Form):
         for code in self.classes:
             self.initial.pop(f"source-{code}", None)
             if self.fields[f"source-{code}"].initial or self.initial.get("unit") != unit:
-                self.initial |= {f"stock-{code}": None, f"se-{code}": None}
+                self.initial.update({f"stock-{code}": None, f"se-{code}": None})
         self.initial["unit"] = unit
 
     def obstacle(self) -> str:
