@@ -45,12 +45,14 @@ class GroupedSample(Sample):
                 names=listed(names[np.unique(cluster[strays])]),
             )
             raise InputError(text)
+        _refuse_too_few(kind, units)
         self.design = Design(kind, units, self.area)
         self.is_clustered = len(names) < len(plots)
         self.sums = tally(cluster, plots, np.ones(len(plots)), (len(names), len(plots)))
         if is_finite and (too_many := strata.counts > strata.sizes).any():
-            text = Notice("There are more plots than units in: %(names)s.", names=strata.names_where(too_many) or "*")
-            raise InputError(text)
+            if names_over := strata.names_where(too_many):
+                raise InputError(Notice("There are more plots than units in: %(names)s.", names=names_over))
+            raise InputError(Notice("There are more plots than the region has units."))
         self.unsampled = 1 - strata.counts / strata.sizes if is_finite else np.ones(len(strata.names))
 
     def units_in(self, inside: Floats) -> Ints:
@@ -64,3 +66,23 @@ class GroupedSample(Sample):
         linear = means + deviations * np.sqrt(self.unsampled)[units.of_plot, None]
         design = self.design
         return Joint(design.mean(linear).value, design.covariance(linear), design.degrees_of_freedom).scaled(self.area)
+
+
+def _refuse_too_few(kind: DesignKind, units: Strata) -> None:
+    """`Design` would refuse these too, but speaks of labelling."""
+    if (thin := units.counts < 2).any():
+        if not kind.uses_strata:
+            raise InputError(Notice("An estimate needs at least two plots or clusters with a value."))
+        text = Notice(
+            "These strata have fewer than two plots or clusters with a value: %(names)s. Measure more, or merge each "
+            "with a similar stratum.",
+            names=units.names_where(thin),
+        )
+        raise InputError(text)
+    if kind == DesignKind.TWO_PHASE and (wrong := (units.sizes % 1 != 0) | (units.sizes < units.counts)).any():
+        text = Notice(
+            "A stratum's first-phase count is a whole number, no smaller than its field plots or clusters. "
+            "Correct: %(names)s.",
+            names=units.names_where(wrong),
+        )
+        raise InputError(text)

@@ -69,6 +69,17 @@ class Sample(ABC):
         return self.ratio(table, np.ones(len(table)))
 
 
+@dataclass(frozen=True)
+class ScaledSample(Sample):
+    """Totals are the weighted means of `sample` times the known `area` of the region."""
+
+    sample: Sample
+    area: float
+
+    def total(self, values: ArrayLike) -> Joint:
+        return self.sample.mean(values).scaled(self.area)
+
+
 class VarianceForm(StrEnum):
     HORVITZ_THOMPSON = "horvitz-thompson"
     # Only for designs whose number of plots is fixed.

@@ -107,7 +107,8 @@ class Strips:
         """Each stratum's total from its known units (eq. 5 and 13). `summed()` is the post-stratified total."""
         sizes = np.asarray(sizes, dtype=float)
         if (too_small := sizes * (1 + 1e-9) < self.units.sum(axis=0)).any():
-            names = listed(np.compress(too_small, self.strata)) or "*"
+            if not (names := listed(np.compress(too_small, self.strata))):
+                raise InputError(Notice("The strips have more units than the region has."))
             raise InputError(Notice("The strips have more units than there are in all, in: %(names)s.", names=names))
         return self.mean().scaled(sizes)
 

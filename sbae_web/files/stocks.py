@@ -7,7 +7,7 @@ import numpy as np
 
 from estimation.arrays import Floats
 from estimation.notices import InputError, Notice
-from sbae_web.files.inventory.plots import mixed_units
+from sbae_web.files.inventory.cautions import mixed_units
 from sbae_web.files.numbers import read_numbers
 from sbae_web.files.tables import Table
 from sbae_web.files.text import header_key

@@ -10,6 +10,7 @@ from estimation.notices import InputError
 from sbae_web.common.forms import FilesField
 from sbae_web.common.notices import localised
 from sbae_web.exchange.forms import column_field
+from sbae_web.files.inventory.cautions import CLUSTER_NAMES, DRAWN_DESIGNS
 from sbae_web.files.inventory.description import FILES, NEEDS, USES, Description
 from sbae_web.files.tables import STRATUM_NAMES
 from sbae_web.files.text import header_key
@@ -31,7 +32,7 @@ COLUMNS: dict[str, tuple[Any, tuple[str, ...]]] = {
     "value": (_("What was measured"), ("biomass", "agb", "carbon", "volume", "value")),
     "by": (_("Classes to report by"), ("class", "domain", "land_use", "land", "forest_type")),
     "stratum": (_("Stratum"), STRATUM_NAMES),
-    "cluster": (_("Cluster or strip"), ("cluster", "cluster_id", "strip", "strip_id")),
+    "cluster": (_("Cluster or strip"), CLUSTER_NAMES),
     "probability": (_("Probability"), ("probability",)),
     "predicted": (_("Prediction for the plot"), ("predicted",)),
     "per": (_("Also give the ratio to"), ()),
@@ -180,6 +181,11 @@ def proposals(plots: InventoryFile, others: list[InventoryFile]) -> dict[str, An
     designs = {"clusters": "two-stage", "cells": "two-stage", "joint": "joint", "probability": "poisson"}
     designs |= {"strata": "stratified", "stratum": "stratified"}
     design = next((design for role, design in designs.items() if found.get(role)), "srs")
+    if "design" in own and plots.preview and plots.preview["rows"]:
+        drawn = plots.preview["rows"][0][_names(plots).index(own["design"])]
+        # Simple samples of several strata may have been joined into one table.
+        if drawn in DRAWN_DESIGNS and (drawn != "srs" or design == "poisson"):
+            design = "stratified" if drawn == "srs" and found.get("strata") else drawn
     return found | {"design": design, "class_sizes": "intersections" * ("intersections" in found)}
 
 

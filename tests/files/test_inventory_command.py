@@ -25,7 +25,10 @@ def edit(sbae, name, change):
     [
         ("poisson", "plots.csv", lambda t: t.replace(0.3409, 34.09), "row 2, column “probability”"),
         ("poisson", "plots.csv", lambda t: t.replace(264.32, None), "The cell is empty"),
-        ("poisson", "plots.csv", lambda t: pd.concat([t, t[:1]]), "listed twice"),
+        ("poisson", "plots.csv", lambda t: pd.concat([t, t[:1]]), "with replacement, keep every row"),
+        ("poisson", "plots.csv", lambda t: t.assign(design="with-replacement"), "drawn by the with-replacement"),
+        ("two-phase-clusters", "strata.csv", lambda t: t.rename(columns={"count": "area"}), "first-phase count"),
+        ("domain-pi", "plots.csv", lambda t: t[t.stratum != "b"], "with a value: b. Measure more"),
         ("poisson", "plots.csv", lambda t: t.assign(unit=np.where(t.plot_id > 3, "t/ha", "kg/ha")), "kg/ha"),
         ("domain-nested", "intersections.csv", lambda t: t.replace(572, 500), "stratum a add up to 936"),
         ("domain-nested", "intersections.csv", lambda t: t.rename(columns={"units": "area"}), "units are mixed"),
@@ -51,6 +54,55 @@ def test_bad_input_is_refused_by_name(sbae, name, file, change, words):
     assert words in sbae.refusal(*arguments)
 
 
+@pytest.mark.parametrize(
+    ("name", "file", "change", "words"),
+    [
+        ("domain-pi", "plots.csv", lambda t: t.replace(40.04, -9999), "down to -9999"),
+        ("domain-pi", "plots.csv", lambda t: t.assign(cluster=t.plot_id // 4), "“cluster” was not used"),
+        ("domain-pi", "plots.csv", lambda t: t.assign(probability=1 / t.plot_id), "“probability” was not used"),
+        ("domain-pi", "strata.csv", lambda t: t.rename(columns={"units": "area_km2"}), "sizes in “area_km2”"),
+        ("strip-ratio", "strips.csv", lambda t: t.assign(predicted_total=t.predicted_total / 40), "mean prediction"),
+    ],
+)
+def test_doubtful_input_is_warned_of(sbae, name, file, change, words):
+    arguments = case(sbae, name)
+    assert words not in str(sbae.result(*arguments)["warnings"])
+    edit(sbae, file, change)
+    assert words in str(sbae.result(*arguments)["warnings"])
+
+
+def test_strata_that_a_simple_design_passes_over_are_warned_of(sbae):
+    found = sbae.result(*case(sbae, "domain-pi"), "--design", "srs")
+    assert "“stratum” was not used" in found["warnings"][0] and "only the total area" in found["warnings"][1]
+    assert "simple random" in found["notes"][0] and "times the count of units" in str(found["notes"])
+
+
+def test_an_unknown_allocation_and_too_few_units_are_explained(sbae):
+    arguments = case(sbae, "domain-pi")
+    edit(sbae, "plots.csv", lambda t: t.assign(forest_type=["rare", *t.forest_type[1:]]))
+    assert "do not vary: rare" in str(sbae.result(*arguments)["notes"])
+    assert "than the region has" in sbae.refusal("inventory", "plots.csv", "--value", "biomass", "--units", "5")
+
+
+def test_probabilities_are_checked_against_the_units_and_scaled_to_an_area(sbae):
+    arguments = case(sbae, "poisson")
+    plain = sbae.result(*arguments)["rows"]
+    units, mean = round(row_of(plain, "area")["estimate"]), row_of(plain, "mean")
+    assert not sbae.result(*arguments, "--units", str(units + 9))["warnings"]
+    assert "probabilities imply" in sbae.result(*arguments, "--units", str(units * 3))["warnings"][0]
+    scaled = sbae.result(*arguments, "--area", "50")
+    total = row_of(scaled["rows"], "total")
+    assert (total["estimate"], total["se"]) == pytest.approx((50 * mean["estimate"], 50 * mean["se"]))
+    assert row_of(scaled["rows"], "mean") == pytest.approx(mean) and not scaled["warnings"]
+
+
+def test_drawn_units_have_no_total_row_and_one_decimal_mark(sbae):
+    sbae.write("u.csv", "id;size\n1;1,5\n2;-2,25\nTotal;-0,75\n")
+    printed = sbae.run("draw-units", "u.csv", "--size", "2", "--seed", "1")[1]
+    assert printed.out.splitlines() == ["id,size,design,probability", "1,1.5,srs,1.0", "2,-2.25,srs,1.0"]
+    assert "is a total" in printed.err
+
+
 def test_an_option_that_would_be_passed_over_is_refused(sbae):
     assert "no use for: --cluster" in sbae.refusal(*case(sbae, "poisson"), "--cluster", "plot_id")
 
@@ -63,7 +115,7 @@ def test_one_stratum_gives_equation_7_and_only_units_correct_the_variance(sbae):
     assert row_of(plain["rows"], "mean", domain="a")["se"] ** 2 == pytest.approx(13 / 3)
     assert row_of(plain["rows"], "mean", domain="c")["se"] is None
     assert row_of(plain["rows"], "ratio", domain="b")["estimate"] == pytest.approx(11 / 4)
-    assert "plain sample means" in plain["notes"][0] and "no value were left out" in plain["warnings"][0]
+    assert "plain sample means" in plain["notes"][-1] and "no value were left out: 1." in plain["warnings"][0]
 
 
 def test_plots_of_unequal_clusters_weigh_equally(sbae):
@@ -92,6 +144,11 @@ def test_two_maps_give_the_sizes_of_the_cells(sbae):
     rows = sbae.result("inventory", "p.csv", "--value", "mass", "--strata", "s.tif", "--domain-map", "d.tif")["rows"]
     assert [row_of(rows, "mean", domain=name)["estimate"] for name in "70"] == pytest.approx([20, 40], rel=1e-4)
     assert row_of(rows, "area", domain="7")["estimate"] == pytest.approx(111.3 * 442.3 / 1e4, rel=2e-3)
+    edit(sbae, "p.csv", lambda t: t.assign(zone="x"))
+    command = ["inventory", "p.csv", "--value", "mass", "--strata", "s.tif"]
+    assert "“zone” was not used" in sbae.result(*command, "--stratum", "zone")["warnings"][0]
+    write_geotiff(sbae.folder / "d.tif", np.full((1, 19, 20), 7, "int16"), degrees=2e-4)
+    assert "d.tif has no class for" in sbae.refusal(*command, "--domain-map", "d.tif")
 
 
 def test_a_model_fitted_to_cells_finds_an_exact_law(sbae):

@@ -144,4 +144,16 @@ def test_an_inventorys_link_proposes_that_inventory():
 def test_field_plots_are_drawn_from_a_table(team):
     units = SimpleUploadedFile("u.csv", b"id,size\n" + b"".join(b"%d,1\n" % n for n in range(20)))
     lines = team.post("ali", "draw-units", units=units, design="srs", size=5, seed=1).text.splitlines()
-    assert len(lines) == 6 and lines[1].endswith(",0.25")
+    assert len(lines) == 6 and lines[1].endswith(",srs,0.25")
+
+
+@pytest.mark.parametrize("design", ["srs", "with-replacement"])
+def test_the_design_that_was_drawn_is_proposed(team, design):
+    page = analysed(team, f"biomass,design,probability\n1,{design},0.1\n3,{design},0.1\n")
+    assert page.context["inventory"].answers["design"] == design and "The design is" in page.text
+
+
+@pytest.mark.parametrize(("unit", "words", "is_done"), [("kg/ha", 1, False), ("bags", 1, True), ("Mg/ha", 0, True)])
+def test_the_files_unit_must_be_the_one_chosen(team, unit, words, is_done):
+    page = analysed(team, f"biomass,unit\n1,{unit}\n3,{unit}\n")
+    assert ("t/ha was chosen" in page.text, bool(page.context["inventory"].finished)) == (words, is_done)

@@ -16,9 +16,9 @@ USES: Mapping[str, Sequence[str]] = {
     "systematic": ("cluster", "area", "units", "per", "strata", "intersections"),
     "post-stratified": (*_GROUPED, *_MAPPED),
     "two-phase": _GROUPED,
-    "poisson": ("probability", "units", "per"),
-    "with-replacement": ("probability", "units", "per"),
-    "joint": ("probability", "units", "per", "joint", "yates_grundy"),
+    "poisson": ("probability", "area", "units", "per"),
+    "with-replacement": ("probability", "area", "units", "per"),
+    "joint": ("probability", "area", "units", "per", "joint", "yates_grundy"),
     "two-stage": (
         *("cluster", "clusters", "total_clusters", "predicted", "cells", "predictors"),
         *("stratum", "strata", "stratum_strips", "units", "area"),
@@ -35,11 +35,15 @@ class Source(NamedTuple):
 
 @dataclass(frozen=True, kw_only=True)
 class Description:
-    """Names are those of the options of `sbae inventory`. `files` has the `FILES` that were given."""
+    """Names are those of the options of `sbae inventory`. `files` has the `FILES` that were given.
+
+    Only the pages ask for the `unit` of the values.
+    """
 
     files: Mapping[str, Source]
     value: str
     design: str
+    unit: str = ""
     by: str = ""
     per: str = ""
     stratum: str = ""

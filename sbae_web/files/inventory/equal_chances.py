@@ -8,14 +8,16 @@ import numpy as np
 
 from estimation import DesignKind, InputError, Strata
 from estimation.inventory import Cells, Estimator, GroupedSample, choose_estimator, estimate_domains
-from estimation.notices import Notice
+from estimation.notices import Notice, listed
 from sbae_web.files.class_maps import class_hectares, classes_at, is_tiff
-from sbae_web.files.crossing import cross_maps
-from sbae_web.files.inventory.plots import Plots, counts_units, mixed_units
+from sbae_web.files.crossing import UNMAPPED, cross_maps
+from sbae_web.files.inventory.cautions import mixed_units
+from sbae_web.files.inventory.plots import Plots, counts_units
 from sbae_web.files.inventory.results import Findings
 from sbae_web.files.plots import plot_ids, read_coordinates
-from sbae_web.files.strata import key_column, read_sizes, size_column
-from sbae_web.files.tables import LAT_NAMES, LON_NAMES
+from sbae_web.files.strata import key_column, read_sizes, size_column, size_words
+from sbae_web.files.tables import LAT_NAMES, LON_NAMES, STRATUM_NAMES
+from sbae_web.files.units import unit_named
 
 
 class Layout:
@@ -42,6 +44,18 @@ class Layout:
             self._from_table()
         if description.has("intersections"):
             self._read_cells()
+        if source and not self.kind.uses_strata:
+            text = Notice(
+                "The %(design)s design does not weight by stratum; the sizes give only the total area.",
+                design=self.kind.value,
+            )
+            plots.warnings.append(text)
+        elif self.of_plot and (column := plots.table.choose(description.stratum or None, STRATUM_NAMES)):
+            text = Notice(
+                "The column “%(column)s” was not used: the plots take their strata from the map or the first phase.",
+                column=column.name,
+            )
+            plots.warnings.append(text)
 
     def _from_project(self, first_phase: Mapping[str, str]) -> None:
         table, cluster = self.plots.table, self.plots.description.cluster
@@ -55,17 +69,27 @@ class Layout:
     def _from_table(self) -> None:
         plots, stratum = self.plots, self.plots.description.stratum or None
         table = plots.read("strata")
-        self.sizes = {plots.spelled("stratum", name): size for name, size in read_sizes(table, stratum=stratum).items()}
-        column = size_column(table, key_column(table, stratum))
+        has_phases = self.kind == DesignKind.TWO_PHASE
+        counts = next((each for each in table.columns if has_phases and "count" in size_words(each)), None)
+        sizes = read_sizes(table, stratum=stratum, size=counts.name if counts else None)
+        self.sizes = {plots.spelled("stratum", name): size for name, size in sizes.items()}
+        column = counts or size_column(table, key_column(table, stratum))
         assert column
-        self.is_finite, self.size_name = counts_units(column) and self.kind != DesignKind.TWO_PHASE, column.name
+        if has_phases and not counts and (size_words(column) & {"area", "weight"} or unit_named(column.name)):
+            text = Notice(
+                "Two phases need the first-phase count of each stratum, in a column “count”, and not “%(column)s”. "
+                "If the strata's areas are known, choose the stratified design.",
+                column=column.name,
+            )
+            raise InputError(text)
+        self.is_finite, self.size_name = counts_units(column) and not has_phases, column.name
 
     def _from_maps(self) -> None:
         table, files = self.plots.table, self.plots.description.files
         if self.kind == DesignKind.TWO_PHASE:
             raise InputError(Notice("Two phases need a table with the first-phase count of each stratum, not a map."))
         lon = table.column(*LON_NAMES)
-        places, self.size_name = read_coordinates(table, lon, table.column(*LAT_NAMES)), "area"
+        places, self.size_name = read_coordinates(table, lon, table.column(*LAT_NAMES)), "area (ha)"
         if "domain_map" in files:
             self.cells, found = cross_maps(files["strata"], files["domain_map"], *places)
             self.of_plot, self.domains = [cell[0] for cell in found], [cell[1] for cell in found]
@@ -77,6 +101,19 @@ class Layout:
             np.array(self.of_plot) == "",
             lambda _: Notice("This plot lies outside %(file)s, or on no data.", file=files["strata"].name),
         )
+        if gaps := {cell: size for cell, size in self.cells.items() if cell[1] == UNMAPPED and size}:
+            self._report_gaps(gaps, Counter(found))
+
+    def _report_gaps(self, gaps: Mapping[tuple[str, str], float], counts: Counter[tuple[str, str]]) -> None:
+        gap = Notice(
+            "%(file)s has no class for %(hectares)s ha of the strata, which count as the class “(blank)”.",
+            file=self.plots.description.files["domain_map"].name,
+            hectares=f"{sum(gaps.values()):.2f}",
+        )
+        if any(counts[cell] < 2 for cell in gaps):
+            advice = Notice("Too few plots lie there. Use a map that covers the strata, or cut the strata to this one.")
+            raise InputError(gap, advice)
+        self.plots.warnings.append(gap)
 
     def _read_cells(self) -> None:
         plots, table = self.plots, self.plots.read("intersections")
@@ -92,6 +129,7 @@ class Layout:
             lambda value: Notice("“%(value)s” is listed twice. Keep one row for it.", value=value),
         )
         self.cells, self.is_finite = dict(zip(cells, sizes.tolist(), strict=True)), counts_units(column)
+        self.size_name = self.size_name or column.name
         if not self.sizes and not plots.description.units:
             for (stratum, _domain), size in self.cells.items():
                 self.sizes[stratum] = self.sizes.get(stratum, 0) + size
@@ -118,7 +156,10 @@ def analyse_layout(layout: Layout, sample: GroupedSample, findings: Findings) ->
     values, domains = layout.plots.values, layout.domains
     findings.add_domains(estimate_domains(sample, values), totals=layout.has_size)
     findings.notes += _design_notes(layout, sample)
-    if not layout.has_size:
+    findings.warnings += _unequal_chances(layout, sample)
+    if layout.has_size:
+        findings.explain_totals(layout.plots.description.area, "" if layout.is_finite else layout.size_name)
+    else:
         findings.warnings.append(Notice("There are no totals, because the area of the region is not given."))
     if domains is None:
         return
@@ -141,6 +182,18 @@ def analyse_layout(layout: Layout, sample: GroupedSample, findings: Findings) ->
         _add_advice(cells, findings)
 
 
+def _unequal_chances(layout: Layout, sample: GroupedSample) -> list[Notice]:
+    if not (column := layout.plots.table.find("probability")):
+        return []
+    groups = sample.strata.of_plot * (layout.kind != DesignKind.POST_STRATIFIED)
+    text = Notice(
+        "The column “%(column)s” was not used, but differs among plots that this design weighs equally. If the plots "
+        "were drawn with those chances, the results are wrong: choose a design with probabilities.",
+        column=column.name,
+    )
+    return [text] * (len(set(zip(groups, column.as_ids().codes, strict=True))) > len(set(groups)))
+
+
 def _design_notes(layout: Layout, sample: GroupedSample) -> list[Notice]:
     notes = {
         Notice("The sizes count units, so variances have the finite population correction."): layout.is_finite,
@@ -157,6 +210,13 @@ def _design_notes(layout: Layout, sample: GroupedSample) -> list[Notice]:
 
 def _add_advice(cells: Cells, findings: Findings) -> None:
     allocation = cells.optimal_allocation(cells.counts.sum())
+    if unknown := listed(np.compress(np.isnan(allocation).any(axis=0), cells.names)):
+        text = Notice(
+            "The best allocation is not known (n/a) for a class that has a single plot in some stratum, or whose "
+            "values do not vary: %(names)s.",
+            names=unknown,
+        )
+        findings.notes.append(text)
     for at, domain in enumerate(cells.names):
         for quantity, figures in (("naive_mean", cells.naive_means()), ("naive_bias", cells.naive_bias())):
             findings.rows.append({"quantity": quantity, "domain": domain, "estimate": float(figures[at])})

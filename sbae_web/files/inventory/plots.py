@@ -4,9 +4,10 @@ from collections import Counter, defaultdict
 
 import numpy as np
 
-from estimation.arrays import Floats, combine, ranks
+from estimation.arrays import Flags, Floats, combine, ranks
 from estimation.notices import InputError, Notice, listed
 from sbae_web.files.columns import Column
+from sbae_web.files.inventory.cautions import check_unit, refuse_other_design, unused_columns
 from sbae_web.files.inventory.description import Description
 from sbae_web.files.numbers import read_numbers
 from sbae_web.files.reader import ReadOptions, read_table
@@ -30,21 +31,36 @@ class Plots:
         table = self.read("plots", description.value)
         if not len(table):
             raise InputError(Notice("%(file)s has no plots.", file=table.name))
-        self._refuse_mixed_units(table)
+        refuse_other_design(table, description.design)
+        self.warnings += check_unit(table, description) + unused_columns(table, description)
         self._check_ids(table)
         measured = table.column(description.value)
         if description.design in NEED_EVERY_VALUE or not measured.filled().any():
             measured.refuse_blanks()
         values = self.numbers(table, measured, blanks=True)
         if (lacking := np.isnan(values)).any():
-            strata = table.choose(description.stratum or None, STRATUM_NAMES)
-            counts = Counter(strata.cells(np.flatnonzero(lacking))) if strata else {"*": lacking.sum()}
+            self.warnings.append(self._left_out(table, lacking))
+        if len(negative := np.flatnonzero(values < 0)):
             text = Notice(
-                "Plots with no value were left out, by stratum: %(counts)s. Write 0 for a plot with nothing on it.",
-                counts=listed(f"{name} ({count})" for name, count in counts.items()),
+                "Values below zero were used as they are: %(count)s, down to %(value)s. If that is a code for no "
+                "value, the results are wrong: leave those cells empty.",
+                count=len(negative),
+                value=measured[lowest := int(np.nanargmin(values))],
             )
-            self.warnings.append(text)
+            self.warnings.append(measured.fault(lowest, text))
         self.table, self.values = table.keeping(~lacking), values[~lacking]
+
+    def _left_out(self, table: Table, lacking: Flags) -> Notice:
+        if not (strata := table.choose(self.description.stratum or None, STRATUM_NAMES)):
+            return Notice(
+                "Plots with no value were left out: %(count)s. Write 0 for a plot with nothing on it.",
+                count=int(lacking.sum()),
+            )
+        counts = Counter(strata.cells(np.flatnonzero(lacking)))
+        return Notice(
+            "Plots with no value were left out, by stratum: %(counts)s. Write 0 for a plot with nothing on it.",
+            counts=listed(f"{name} ({count})" for name, count in counts.items()),
+        )
 
     def read(self, role: str, *expected: str) -> Table:
         description = self.description
@@ -95,13 +111,6 @@ class Plots:
             self.warnings.append(Notice("Plots with no domain, reported as “(blank)”: %(count)s.", count=blank))
         return [name or NO_DOMAIN for name in column.cells()]
 
-    def _refuse_mixed_units(self, table: Table) -> None:
-        if column := table.find(f"{self.description.value}_unit", "unit"):
-            units = [unit for unit in column.as_names().values if unit]
-            # A column of this name may number the sampling units.
-            if len(units) > 1 and any("/" in unit or unit.isalpha() for unit in units):
-                raise mixed_units(table.name, units)
-
     def _check_ids(self, table: Table) -> None:
         """Plots may be numbered afresh in each cluster or stratum, and come again if drawn with replacement."""
         description = self.description
@@ -110,13 +119,13 @@ class Plots:
             keys = combine(*(column.as_ids().codes for column in (ids, *groups) if column))
             ids.refuse(
                 (ranks(keys) > 0) & ids.filled(),
-                lambda value: Notice("“%(value)s” is listed twice. Keep one row for it.", value=value),
+                lambda value: Notice(
+                    "“%(value)s” is listed twice. If the plots were drawn with replacement, keep every row and choose "
+                    "that design. Otherwise keep one row for it.",
+                    value=value,
+                ),
             )
 
 
 def counts_units(column: Column) -> bool:
     return "units" in size_words(column)
-
-
-def mixed_units(where: str, units: list[str]) -> InputError:
-    return InputError(Notice("The units are mixed in %(file)s: %(names)s. Use one.", file=where, names=listed(units)))

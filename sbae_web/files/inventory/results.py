@@ -1,11 +1,13 @@
 """An inventory's estimates as rows."""
 
+import re
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 
 from estimation.inventory import DomainEstimates, Joint
 from estimation.notices import Notice
 from estimation.results import Row, with_columns
+from sbae_web.files.units import hectares_in, unit_named
 
 KEYS = ("domain", "stratum", "term")
 
@@ -36,6 +38,25 @@ class Findings:
             self.add("area", found.names, found.area)
         self.warnings += found.warnings
         self.domains, self.means = found.names, found.mean
+
+    def explain_totals(self, area: float | None, column: str = "") -> None:
+        """`column` names the sizes; without it or an `area` they count units."""
+        if area:
+            self.notes.append(Notice("Totals are the mean times the area given, which should be in hectares."))
+        elif not column:
+            text = Notice(
+                "Totals are the mean times the count of units. With values a hectare, multiply them by the hectares "
+                "of one unit, or give the area."
+            )
+            self.notes.append(text)
+        else:
+            text = Notice(
+                "Totals are the mean times the sizes in “%(column)s”. With values a hectare they are right only if "
+                "those are hectares; otherwise give the area in hectares.",
+                column=column,
+            )
+            is_other = hectares_in(unit_named(column) or "ha") != 1 or re.search("pixel|weight|count", column.lower())
+            (self.warnings if is_other else self.notes).append(text)
 
     def table(self) -> list[Row]:
         return with_columns(self.rows, KEYS, ("plots",))

@@ -9,7 +9,8 @@ import pandas as pd
 from estimation.arrays import Floats, Ints, combine, ranks
 from estimation.inventory import DomainEstimates, Strips, fit_log_link
 from estimation.notices import InputError, Notice, listed
-from sbae_web.files.inventory.plots import Plots, counts_units, mixed_units
+from sbae_web.files.inventory.cautions import mixed_units
+from sbae_web.files.inventory.plots import Plots, counts_units
 from sbae_web.files.inventory.results import Findings
 from sbae_web.files.strata import key_column, read_sizes, size_column
 from sbae_web.files.tables import Table
@@ -43,6 +44,7 @@ def analyse_strips(plots: Plots, findings: Findings) -> None:
     else:
         note = Notice("The total is the ratio estimator, which allows for strips of unequal length.")
     findings.notes.append(note)
+    findings.explain_totals(description.area)
     if stratum_strips is not None:
         findings.notes.append(Notice("The strata's variances are given the number of strips that cross each."))
 
@@ -99,7 +101,7 @@ def _read_strips(plots: Plots, known: list[str], has_strata: bool, findings: Fin
         np.add.at(sums, (strip, stratum), values)
         return sums
 
-    return Strips(
+    strips = Strips(
         names=names,
         strata=strata,
         units=summed(units),
@@ -109,6 +111,22 @@ def _read_strips(plots: Plots, known: list[str], has_strata: bool, findings: Fin
         residuals=plots.values - predicted,
         total_strips=description.total_clusters or 0,
     )
+    plots.warnings += _other_scale(strips, predicted)
+    return strips
+
+
+def _other_scale(strips: Strips, predicted: Floats) -> list[Notice]:
+    """The plots are a sample of the cells, so their predictions should have about the same mean."""
+    part, has_plots = (strips.strip, strips.stratum), strips.counts > 0
+    of_plots = np.average(predicted, weights=strips.units[part] / strips.counts[part])
+    of_cells = strips.predicted_totals[has_plots].sum() / strips.units[has_plots].sum()
+    text = Notice(
+        "The mean prediction is %(cells)s for the cells, but %(plots)s for the plots. Unless both are in the unit of "
+        "the values, the results are wrong. A strip's predicted_total is the sum of its cells' predictions a hectare.",
+        cells=f"{of_cells:.4g}",
+        plots=f"{of_plots:.4g}",
+    )
+    return [text] * bool(abs(of_cells - of_plots) > max(abs(of_cells), abs(of_plots)) / 3)
 
 
 def _positions(cells: list[str], names: list[str]) -> Ints:

@@ -5,7 +5,7 @@ import pandas as pd
 
 from estimation.arrays import Floats
 from estimation.inventory import ProbabilitySample, ReplacementSample, VarianceForm, estimate_domains
-from estimation.inventory.samples import Sample
+from estimation.inventory.samples import Joint, Sample, ScaledSample
 from estimation.notices import InputError, Notice, listed
 from sbae_web.files.columns import Column
 from sbae_web.files.inventory.plots import Plots
@@ -58,16 +58,37 @@ def _joint(plots: Plots, chances: Floats) -> Floats:
 
 
 def analyse_sample(plots: Plots, sample: Sample, domains: list[str] | None, findings: Findings) -> None:
+    area, units = plots.description.area, plots.description.units
+    if units:
+        findings.warnings += _other_size(sample.total(np.ones(len(plots.values))), units)
+    sample = ScaledSample(sample, area) if area else sample
     whole = estimate_domains(sample, plots.values)
     findings.add_domains(whole)
-    if units := plots.description.units:
+    if units and not area:
         findings.add("ratio_total", [None], whole.mean.scaled(units))
-    if isinstance(sample, ReplacementSample):
+    if area:
+        note = Notice("Means and the shares of the area are weighted by the inverse probabilities.")
+    elif isinstance(sample, ReplacementSample):
         note = Notice("The total is the mean over the draws of each value divided by its probability in one draw.")
     else:
         note = Notice("The total is the Horvitz-Thompson sum of each value divided by its probability.")
-    findings.notes += [note, Notice("Means are weighted by the inverse probabilities, and areas count units.")]
+    findings.notes.append(note)
+    if not area:
+        findings.notes.append(Notice("Means are weighted by the inverse probabilities, and areas count units."))
+    findings.explain_totals(area)
     if domains is not None:
         findings.add_domains(estimate_domains(sample, plots.values, domains))
     if any(row["se"] is None and row["quantity"] == "total" for row in findings.rows):
         findings.warnings.append(Notice("A variance came out below zero, so it is not given. Try the other form."))
+
+
+def _other_size(size: Joint, units: int) -> list[Notice]:
+    """A gap that chance hardly explains. Wrong probabilities swell the error too, so a factor of 2 always counts."""
+    found, se = size.value[0], np.nan_to_num(size.estimate().se[0])
+    text = Notice(
+        "The probabilities imply about %(found)s units, but the region is said to have %(units)s. Check both, and "
+        "the design.",
+        found=f"{found:.0f}",
+        units=units,
+    )
+    return [text] * bool(abs(found - units) > max(3 * se, units / 10) or not 0.5 < found / units < 2)
