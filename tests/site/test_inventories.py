@@ -112,11 +112,48 @@ def test_missing_and_mixed_stocks_are_refused_by_name():
     analysed(team, FIELD_PLOTS)
     assert "Write 0 for none" in emissions(team).text
     assert "unlike Inventory 1: Forest land (t/ha)" in emissions(team, unit="tC/ha", **CLEARED).text
-    emissions(team, **CLEARED | {"source-cropland": ""})
-    assert "no carbon stock: Cropland" in team.get("ali", "estimate", 2).text
+    assert "no carbon stock: Cropland" in emissions(team, **CLEARED | {"source-cropland": ""}).text
+    assert "write 0.24 for 24 percent" in emissions(team, **CLEARED | {"root_shoot-forest": 24}).text
+    assert team.project.runs.count() == 1
+    team.estimate(design="srs", area=1200, protocol="proportions")
+    assert "need transitions" in emissions(team, 2, **CLEARED).text and team.project.runs.count() == 2
+
+
+@pytest.mark.django_db
+def test_the_projects_areas_never_go_under_another_unit():
+    team = labelled_team()
+    form = {"design": "srs", "rule": "first", "confidence": "0.95", "dates": ["t1", "t2"], "unit": "km2"}
+    for area in ("", 1000):
+        assert "give the total area in km2" in team.post("ali", "estimates", **form, area=area).text
+    assert "were scaled" not in str(team.estimate(**form, area=10).warnings)
+    assert "were scaled" in str(team.estimate(**form, area=990).warnings)
+
+
+@pytest.mark.django_db
+def test_an_inventorys_link_proposes_that_inventory():
+    team = labelled_team()
+    analysed(team, FIELD_PLOTS)
+    emissions(team, **CLEARED)
+    page = analysed(team, FIELD_PLOTS.replace("cropland", "fields"), unit="tC/ha")
+    assert team.url("emissions", 2) + "?inventory=2" in page.text
+    form = team.get("ali", "emissions", 2, inventory=2).context["form"]
+    names = ("source-forest", "source-cropland", "unit", "root_shoot-forest")
+    assert [form[name].value() for name in names] == ["2-0", "", "tC/ha", 0.2]
 
 
 def test_field_plots_are_drawn_from_a_table(team):
     units = SimpleUploadedFile("u.csv", b"id,size\n" + b"".join(b"%d,1\n" % n for n in range(20)))
     lines = team.post("ali", "draw-units", units=units, design="srs", size=5, seed=1).text.splitlines()
-    assert len(lines) == 6 and lines[1].endswith(",0.25")
+    assert len(lines) == 6 and lines[1].endswith(",srs,0.25")
+
+
+@pytest.mark.parametrize("design", ["srs", "with-replacement"])
+def test_the_design_that_was_drawn_is_proposed(team, design):
+    page = analysed(team, f"biomass,design,probability\n1,{design},0.1\n3,{design},0.1\n")
+    assert page.context["inventory"].answers["design"] == design and "The design is" in page.text
+
+
+@pytest.mark.parametrize(("unit", "words", "is_done"), [("kg/ha", 1, False), ("bags", 1, True), ("Mg/ha", 0, True)])
+def test_the_files_unit_must_be_the_one_chosen(team, unit, words, is_done):
+    page = analysed(team, f"biomass,unit\n1,{unit}\n3,{unit}\n")
+    assert ("t/ha was chosen" in page.text, bool(page.context["inventory"].finished)) == (words, is_done)
