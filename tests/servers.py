@@ -50,9 +50,18 @@ class Server:
         with (self.folder / "log").open("ab") as log:
             self.process = subprocess.Popen(command, stdout=log, stderr=log, start_new_session=True, **options)
 
+    def log(self):
+        return (self.folder / "log").read_text()
+
     def children(self):
         listed = Path(f"/proc/{self.process.pid}/task/{self.process.pid}/children")
         return [int(pid) for pid in listed.read_text().split()] if listed.exists() else []
+
+    def pause(self):
+        os.killpg(self.process.pid, signal.SIGSTOP)
+
+    def resume(self):
+        os.killpg(self.process.pid, signal.SIGCONT)
 
     def kill(self):
         if self.process and self.process.poll() is None:
@@ -106,19 +115,24 @@ class Postgres(Server):
     def url(self, database):
         return f"postgres://sbae@127.0.0.1:{self.port}/{database}"
 
-    def new_database(self):
+    def new_database(self, name=None):
         self.databases += 1
+        name = name or f"site{self.databases}"
         with psycopg.connect(self.url("postgres"), autocommit=True) as connection:
-            connection.execute(f"CREATE DATABASE site{self.databases}")
-        return self.url(f"site{self.databases}")
+            connection.execute(f"CREATE DATABASE {name}")
+        return self.url(name)
 
 
 class Redis(Server):
+    def __init__(self, *settings):
+        super().__init__()
+        self.settings = settings or ("--save", "")
+
     @property
     def url(self):
         return f"redis://127.0.0.1:{self.port}/0"
 
     def start(self):
-        options = ["--bind", "127.0.0.1", "--port", str(self.port), "--save", "", "--dir", self.folder]
+        options = ["--bind", "127.0.0.1", "--port", str(self.port), "--dir", self.folder, *self.settings]
         self.spawn([program("redis-server"), *options])
         wait_for(lambda: redis.Redis.from_url(self.url).ping())

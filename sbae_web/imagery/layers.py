@@ -4,23 +4,24 @@ import re
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
-from django.db.models import F
+from django.db.models import F, QuerySet
 from django.urls import reverse
 from django.utils.translation import gettext as _
 
+from sbae_web.common.compiled import compiled
 from sbae_web.imagery.bounds import overlaps
 from sbae_web.imagery.coverage import basis_of, in_place
 from sbae_web.imagery.models import Chip, Scene, Source
 from sbae_web.imagery.shown import Layer
 from sbae_web.projects.models import Plot, Project, SurveyDate
+from sbae_web.projects.snapshot import survey_of
 
 LAYER_ID = re.compile(r"s([0-9]{1,18})(?:-([0-9a-f]{20}))?")
-RECORDED_FIELDS = ("id", "date_id", "kind", "name", "acquired", "resolution", "bounds", "priority", "removed")
 
 
 def plot_imagery(project: Project, plot: Plot) -> dict[str, Any]:
     """The plot's `layers`, each date's default, its `series`, and whether more is `pending`; see docs/imagery.md."""
-    dates, sources = list(project.dates.all()), list(project.sources.filter(removed=False))
+    dates, sources = survey_of(project).dates, [source for source in _sources(project) if not source.removed]
     feeding = [source for source in sources if source.feeds_strip] if plot.mappable else []
     chips = _chips(plot, feeding)
     offered = {date.key: _offered(date, plot, sources, chips) for date in dates}
@@ -44,7 +45,7 @@ def backdrop(project: Project, plot: Plot) -> dict[str, Any] | None:
 
 def imagery_record(project: Project, plot: Plot, shown: Mapping[str, str | None]) -> dict[str, dict[str, Any]]:
     """For each date, what was on show. A date is left out if it has no imagery, or is given as None."""
-    dates, sources = _dates_and_sources(project)
+    dates, sources = survey_of(project).dates, _sources(project)
     current = [source for source in sources if not source.removed]
     needs_default = [date for date in dates if date.key not in shown]
     chips = _chips(plot, [source for source in current if source.is_catalogue]) if needs_default else {}
@@ -107,15 +108,9 @@ def _series(project: Project, chips: dict[Chip, Layer]) -> dict[str, Any] | None
     }
 
 
-def _dates_and_sources(project: Project) -> tuple[list[SurveyDate], list[Source]]:
-    """Both from one query, with only the fields that a record needs."""
-    dates, sources = {}, {}
-    columns = [f"project__sources__{name}" for name in RECORDED_FIELDS]
-    for date_id, key, *values in project.dates.values_list("pk", "key", *columns):
-        dates[date_id] = SurveyDate(pk=date_id, key=key)
-        if values[0] is not None:
-            sources[values[0]] = Source(**dict(zip(RECORDED_FIELDS, values, strict=True)))
-    return list(dates.values()), list(sources.values())
+@compiled
+def _sources(project: Project) -> QuerySet[Source]:
+    return Source.objects.filter(project=project)
 
 
 def _resolve(layer_id: str, sources: Iterable[Source]) -> dict[str, Any]:

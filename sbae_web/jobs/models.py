@@ -51,7 +51,8 @@ class Job(models.Model):
 
     @property
     def lacks_worker(self) -> bool:
-        return settings.SBAE_HAS_BROKER and self.state == self.State.QUEUED and not ready_workers().exists()
+        is_waiting = self.state == self.State.QUEUED or self.touched < silent_before()
+        return settings.SBAE_HAS_BROKER and is_waiting and not ready_workers().exists()
 
 
 ACTIVE = (Job.State.QUEUED, Job.State.RUNNING)

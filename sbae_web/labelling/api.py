@@ -1,5 +1,6 @@
 from uuid import UUID
 
+from django.db.models import QuerySet
 from django.http import Http404
 from django.shortcuts import get_object_or_404
 from django.utils.translation import gettext as _
@@ -11,19 +12,27 @@ from rest_framework.response import Response
 from rest_framework.views import APIView
 
 from estimation import InputError
+from sbae_web.accounts.models import User
 from sbae_web.accounts.views import signed_in
+from sbae_web.common.compiled import compiled, only
 from sbae_web.common.notices import localised
 from sbae_web.labelling import serializers
 from sbae_web.labelling.checking import Submission
 from sbae_web.labelling.gold import must_train
 from sbae_web.labelling.labellers import labeller_for
-from sbae_web.labelling.lookahead import prepare_imagery_ahead
+from sbae_web.labelling.lookahead import keep_imagery_ahead
 from sbae_web.labelling.models import Assignment, Claim, Interpretation
 from sbae_web.labelling.offers import described, offer
 from sbae_web.labelling.queue import HoldsTooMany, claim_next, skip
 from sbae_web.labelling.saving import IdTaken, save_interpretation
 from sbae_web.projects.access import access_to
 from sbae_web.projects.models import Role
+
+
+@compiled
+def _claims(user: User, assignment: UUID) -> QuerySet[Claim]:
+    own = Claim.objects.filter(labeller__user=user, assignment__public_id=assignment)
+    return own.select_related("assignment", "plot", "labeller")
 
 
 class LabellingView(APIView):
@@ -35,8 +44,8 @@ class LabellingView(APIView):
 
     def own_claim(self, assignment: UUID) -> Claim:
         user = signed_in(self.request)
-        claims = Claim.objects.select_related("assignment", "plot", "labeller")
-        claim = get_object_or_404(claims, labeller__user=user, assignment__public_id=assignment)
+        if not (claim := only(_claims(user, assignment))):
+            raise Http404
         claim.assignment.project = access_to(claim.assignment.project_id, user).require(Role.INTERPRETER)
         return claim
 
@@ -64,7 +73,7 @@ class NextAssignment(LabellingView):
         if assignment is None:
             return Response(status=status.HTTP_204_NO_CONTENT)
         if wishes["details"]:
-            prepare_imagery_ahead(project=project, user=user)
+            keep_imagery_ahead(project, user)
         return Response(offer(project, assignment.plot, assignment.public_id, details=wishes["details"]))
 
 

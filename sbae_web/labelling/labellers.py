@@ -2,6 +2,7 @@ from django.db import transaction
 from django.db.models import Q, QuerySet
 
 from sbae_web.accounts.models import User
+from sbae_web.common.compiled import compiled, only, take_over
 from sbae_web.labelling.models import Labeller
 from sbae_web.projects.models import Project, Role
 
@@ -24,6 +25,23 @@ def interpreters_of(project: Project) -> QuerySet[Labeller]:
     return project.labellers.filter(user__in=project.memberships.filter(role=Role.INTERPRETER).values("user"))
 
 
+@compiled
+def _locked(pk: int) -> QuerySet[Labeller]:
+    return Labeller.objects.select_for_update(no_key=True).filter(pk=pk)
+
+
+@compiled
+def _locked_member(project: Project, user: User) -> QuerySet[Labeller]:
+    return Labeller.objects.select_for_update(no_key=True).filter(project=project, user=user)
+
+
 def take_turn(labeller: Labeller) -> None:
     """One person's requests run one after another. SQLite ignores row locks, but there all transactions do."""
-    labeller.refresh_from_db(from_queryset=Labeller.objects.select_for_update(no_key=True))
+    take_over(labeller, _locked(labeller.pk))
+
+
+def turn_of(project: Project, user: User) -> Labeller:
+    """The user as a labeller, whose turn is taken."""
+    if not (labeller := only(_locked_member(project, user))):
+        take_turn(labeller := labeller_for(project, user))
+    return labeller

@@ -3,6 +3,7 @@ from typing import Any, NoReturn
 
 from django.conf import settings
 from django.db import models
+from django.db.models.fields.related_lookups import RelatedIsNull
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
@@ -98,6 +99,15 @@ class Assignment(models.Model):
     def reference(self) -> str:
         """What an interpreter can quote to a supervisor, who can look the plot up by it."""
         return self.public_id.hex[:8]
+
+
+@Assignment._meta.get_field("current").register_lookup  # type: ignore[union-attr]
+class OftenNull(RelatedIsNull):
+    """SQLite expects a unique column to be null in one row or two, and would read the whole queue through its index."""
+
+    def as_sqlite(self, compiler: Any, connection: Any) -> Any:
+        sql, params = self.as_sql(compiler, connection)
+        return f"likely({sql})", params
 
 
 class Claim(models.Model):

@@ -6,8 +6,10 @@ kept for their colleagues in turn, for a day.
 
 from datetime import timedelta
 
+from django.db.models import QuerySet
 from django.utils import timezone
 
+from sbae_web.common.compiled import compiled, only
 from sbae_web.labelling.labellers import interpreters_of
 from sbae_web.labelling.models import Assignment, Claim, Labeller
 from sbae_web.projects.models import Project
@@ -17,13 +19,20 @@ KEPT_FOR = timedelta(days=1)
 ACTIVE_WITHIN = timedelta(days=3)
 
 
+def _waiting(plot: int) -> QuerySet[Assignment]:
+    return Assignment.objects.filter(plot=plot, purpose__in=Assignment.RANDOM, holder=None, position__isnull=False)
+
+
+@compiled
+def _next_reading(plot: int) -> QuerySet[Assignment]:
+    return _waiting(plot).order_by("slot")[:1]
+
+
 def reserve_next_reading(project: Project, reader: Labeller, claimed: Assignment) -> None:
     """Advances `reader.pairings`, which the caller saves."""
-    waiting = Assignment.objects.filter(
-        plot=claimed.plot_id, purpose__in=Assignment.RANDOM, holder=None, position__isnull=False
-    )
-    if not (following := waiting.order_by("slot").first()):
+    if not (following := only(_next_reading(claimed.plot_id))):
         return
+    waiting = _waiting(claimed.plot_id)
     now = timezone.now()
     active = interpreters_of(project).filter(last_active__gt=now - ACTIVE_WITHIN)
     partners = list(active.exclude(pk__in=Claim.objects.filter(plot=claimed.plot_id).values("labeller")).order_by("pk"))

@@ -1,7 +1,7 @@
 """Hands out assignments, so that no two people hold one and nobody reads a plot twice unless that is planned."""
 
 from collections.abc import Collection
-from datetime import timedelta
+from datetime import datetime, timedelta
 from uuid import UUID
 
 from django.db import transaction
@@ -9,9 +9,10 @@ from django.db.models import Exists, OuterRef, Q, QuerySet
 from django.utils import timezone
 
 from sbae_web.accounts.models import User
+from sbae_web.common.compiled import compiled, insert_row, only, update_row
 from sbae_web.labelling.calibration import double
 from sbae_web.labelling.gold import hidden_gold_for
-from sbae_web.labelling.labellers import labeller_for, take_turn
+from sbae_web.labelling.labellers import take_turn, turn_of
 from sbae_web.labelling.models import Assignment, Claim, Labeller
 from sbae_web.labelling.pairing import reserve_next_reading
 from sbae_web.labelling.planning import add_slot, draw
@@ -29,12 +30,13 @@ class HoldsTooMany(Exception):
 
 def open_assignments(project: Project) -> QuerySet[Assignment]:
     """Those of the sample that are still to be done in a browser."""
-    return project.assignments.filter(current=None, position__isnull=False, plot__in_sample=True, plot__mappable=True)
+    waiting = Assignment.objects.filter(project=project, current=None, position__isnull=False)
+    return waiting.filter(plot__in_sample=True, plot__mappable=True)
 
 
-def offered_to(project: Project, labeller: Labeller | None) -> QuerySet[Assignment]:
+def offered_to(project: Project, labeller: Labeller | None, now: datetime | None = None) -> QuerySet[Assignment]:
     """The open assignments that this person holds or could claim now."""
-    free = Q(held_until=None) | Q(held_until__lt=timezone.now())
+    free = Q(held_until=None) | Q(held_until__lt=now or timezone.now())
     if labeller is None:
         return open_assignments(project).filter(free).exclude(purpose=Purpose.REPEAT)
     claims = Claim.objects.filter(labeller=labeller, plot=OuterRef("plot"))
@@ -58,40 +60,59 @@ def claim_next(*, project: Project, user: User, exclude: Collection[UUID] = ()) 
 
     `exclude` names those that the client has in hand. Their leases start afresh.
     """
-    labeller = labeller_for(project, user)
-    take_turn(labeller)
+    labeller, exclude = turn_of(project, user), list(exclude)
     held_until = timezone.now() + LEASE
-    held = Assignment.objects.filter(holder=labeller, current=None, held_until__isnull=False)
-    if exclude and held.filter(public_id__in=exclude).update(held_until=held_until) >= MAX_HELD:
+    if exclude and _held_by(labeller).filter(public_id__in=exclude).update(held_until=held_until) >= MAX_HELD:
         raise HoldsTooMany
-    assignment = _first(held.exclude(public_id__in=exclude), skip_locked=False)
+    assignment = only(_first_held(labeller, exclude))
     is_new = assignment is None
     if not (assignment := assignment or _choose(project, labeller, exclude)):
         return None
-    assignment.holder, assignment.held_until = labeller, held_until
-    assignment.save(update_fields=["holder", "held_until"])
+    assignment.holder_id, assignment.held_until = labeller.pk, held_until
+    update_row(assignment, "holder", "held_until")
     if is_new:
         _hand_over(project, labeller, assignment)
     return assignment
 
 
-def _first(assignments: QuerySet[Assignment], skip_locked: bool = True) -> Assignment | None:
+def _held_by(labeller: Labeller) -> QuerySet[Assignment]:
+    return Assignment.objects.filter(holder=labeller, current=None, held_until__isnull=False)
+
+
+def _first(assignments: QuerySet[Assignment], exclude: list[UUID], skip_locked: bool) -> QuerySet[Assignment]:
     locked = assignments.select_for_update(of=["self"], skip_locked=skip_locked, no_key=True)
-    return locked.select_related("plot").order_by("position").first()
+    return locked.exclude(public_id__in=exclude).select_related("plot").order_by("position")[:1]
 
 
-def _choose(project: Project, labeller: Labeller, exclude: Collection[UUID]) -> Assignment | None:
+@compiled
+def _first_held(labeller: Labeller, exclude: list[UUID]) -> QuerySet[Assignment]:
+    return _first(_held_by(labeller), exclude, skip_locked=False)
+
+
+@compiled
+def _first_offered(
+    project: Project, labeller: Labeller, now: datetime, exclude: list[UUID], unreserved: bool, unread: bool
+) -> QuerySet[Assignment]:
+    offered = offered_to(project, labeller, now)
+    if unreserved:
+        offered = offered.filter(Q(reserved_for=None) | Q(reserved_for=labeller) | Q(reserved_until__lt=now))
+    return _first(offered.filter(purpose=Purpose.FIRST) if unread else offered, exclude, skip_locked=True)
+
+
+def _choose(project: Project, labeller: Labeller, exclude: list[UUID]) -> Assignment | None:
     """The head of the queue. Readings kept for a colleague are taken only if nothing else is left."""
-    offered = offered_to(project, labeller).exclude(public_id__in=exclude)
-    unreserved = offered.filter(Q(reserved_for=None) | Q(reserved_for=labeller) | Q(reserved_until__lt=timezone.now()))
-    if not (head := _first(unreserved) or _first(offered)):
+
+    def first(*, unreserved: bool = True, unread: bool = False) -> Assignment | None:
+        return only(_first_offered(project, labeller, timezone.now(), exclude, unreserved, unread))
+
+    if not (head := first() or first(unreserved=False)):
         return None
     turn = f"{labeller.name}:{labeller.turns}"
     if draw(project.seed, "gold", turn) < project.gold_percent / 100 and (gold := hidden_gold_for(project, labeller)):
         return add_slot(gold, Purpose.GOLD, position=head.position)
     # Duplicates pile up while a person is away. Served in a row, they would give themselves away.
     if head.purpose != Purpose.FIRST and draw(project.seed, "mix", turn) > _pace_of_duplicates(project):
-        return _first(unreserved.filter(purpose=Purpose.FIRST)) or head
+        return first(unread=True) or head
     return head
 
 
@@ -106,18 +127,18 @@ def _hand_over(project: Project, labeller: Labeller, assignment: Assignment) -> 
     if project.region_id:
         fix_points(project, assignment.plot)
     claim = Claim(
-        labeller=labeller,
-        plot=assignment.plot,
-        assignment=assignment,
+        labeller_id=labeller.pk,
+        plot_id=assignment.plot_id,
+        assignment_id=assignment.pk,
         is_repeat=assignment.purpose == Purpose.REPEAT,
         survey_version=project.survey_version,
     )
-    Claim.objects.bulk_create([claim], ignore_conflicts=True)
+    insert_row(claim, if_new=True)
     if project.is_calibrating and assignment.purpose == Purpose.FIRST:
         double(assignment)
     reserve_next_reading(project, labeller, assignment)
     labeller.turns, labeller.last_active = labeller.turns + 1, timezone.now()
-    labeller.save(update_fields=["turns", "pairings", "last_active"])
+    update_row(labeller, "turns", "pairings", "last_active")
 
 
 def fix_points(project: Project, plot: Plot) -> None:

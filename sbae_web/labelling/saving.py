@@ -4,7 +4,9 @@ from typing import Any
 from uuid import UUID
 
 from django.db import transaction
+from django.db.models import QuerySet
 
+from sbae_web.common.compiled import compiled, insert_row, only, take_over, update_row
 from sbae_web.imagery.layers import imagery_record
 from sbae_web.labelling.checking import Checker, Submission
 from sbae_web.labelling.follow_up import follow_up
@@ -25,7 +27,7 @@ def save_interpretation(*, public_id: UUID, claim: Claim, submission: Submission
     """The interpretation, and whether it is new. A second id for one assignment is a revision."""
     project = claim.assignment.project
     take_turn(claim.labeller)
-    if known := Interpretation.objects.filter(public_id=public_id).select_related("assignment").first():
+    if known := only(_stored(public_id)):
         if not _repeats(known, claim, submission):
             raise IdTaken
         return known, False
@@ -33,13 +35,12 @@ def save_interpretation(*, public_id: UUID, claim: Claim, submission: Submission
     fields = checked_fields(project, claim.plot, submission, claim.survey_version)
     assignment = _assignment_to_fill(claim)
     fields["is_too_late"] = is_too_late = claim.plot.closed is not None and assignment.current_id is not None
-    interpretation = Interpretation.objects.create(
-        public_id=public_id, assignment=assignment, author=claim.labeller, **fields
-    )
+    interpretation = Interpretation(public_id=public_id, assignment=assignment, author=claim.labeller, **fields)
+    insert_row(interpretation)
     if is_too_late:
         return interpretation, True
     assignment.current, assignment.holder_id, assignment.held_until = interpretation, claim.labeller_id, None
-    assignment.save(update_fields=["current", "holder", "held_until"])
+    update_row(assignment, "current", "holder", "held_until")
     follow_up(project, claim.plot, assignment)
     return interpretation, True
 
@@ -67,10 +68,25 @@ def _answered(labels: LabelCodes) -> dict[tuple[str, str], list[str | None]]:
     return {(key, date): codes for key, dates in labels.items() for date, codes in dates.items() if any(codes)}
 
 
+@compiled
+def _stored(public_id: UUID) -> QuerySet[Interpretation]:
+    return Interpretation.objects.filter(public_id=public_id)
+
+
+@compiled
+def _locked_assignment(pk: int) -> QuerySet[Assignment]:
+    return Assignment.objects.select_for_update(no_key=True).filter(pk=pk)
+
+
+@compiled
+def _locked_plot(pk: int) -> QuerySet[Plot]:
+    return Plot.objects.select_for_update(no_key=True).filter(pk=pk)
+
+
 def _assignment_to_fill(claim: Claim) -> Assignment:
     """The claimed assignment, unless it has passed to someone else: then the labels get a slot of their own."""
-    claimed = Assignment.objects.select_for_update(no_key=True).get(pk=claim.assignment_id)
-    claim.plot.refresh_from_db(from_queryset=Plot.objects.select_for_update(no_key=True))
+    (claimed,) = _locked_assignment(claim.assignment_id)
+    take_over(claim.plot, _locked_plot(claim.plot_id))
     if claimed.holder_id == claim.labeller_id:
         return claimed
     if own := claim.own_readings().first():

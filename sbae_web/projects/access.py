@@ -6,10 +6,12 @@ from functools import wraps
 from typing import Any
 
 from django.core.exceptions import PermissionDenied
+from django.db.models import QuerySet
 from django.http import Http404, HttpRequest, HttpResponseBase
 
 from sbae_web.accounts.models import User
 from sbae_web.accounts.views import signed_in
+from sbae_web.common.compiled import compiled
 from sbae_web.projects.models import Membership, Project, Role
 
 View = Callable[..., HttpResponseBase]
@@ -28,7 +30,7 @@ class Access:
 
 
 def access_to(project_id: int, user: User) -> Access:
-    if not (found := _grouped(user, project__pk=project_id)):
+    if project_id >= 2**63 or not (found := _grouped(user, project_id)):
         raise Http404
     return found[0]
 
@@ -37,9 +39,15 @@ def accesses_of(user: User) -> list[Access]:
     return _grouped(user)
 
 
-def _grouped(user: User, **where: int) -> list[Access]:
+@compiled
+def _memberships(user: User, project_id: int | None) -> QuerySet[Membership]:
+    own = Membership.objects.filter(user=user).select_related("project")
+    return own.order_by("project") if project_id is None else own.filter(project=project_id)
+
+
+def _grouped(user: User, project_id: int | None = None) -> list[Access]:
     roles: dict[Project, set[str]] = {}
-    for membership in Membership.objects.filter(user=user, **where).select_related("project").order_by("project"):
+    for membership in _memberships(user, project_id):
         roles.setdefault(membership.project, set()).add(membership.role)
     return [Access(project, frozenset(held)) for project, held in roles.items()]
 

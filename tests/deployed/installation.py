@@ -32,7 +32,9 @@ def fill(plots, interpreters):
 
     with transaction.atomic():
         password, names = make_password(PASSWORD), ["sam", *(f"i{number}" for number in range(interpreters))]
-        sam, *others = (User.objects.create(username=name, password=password) for name in names)
+        sam, *others = (
+            User.objects.create(username=name, password=password, is_superuser=name == "sam") for name in names
+        )
         project = Project(name="Simulated", design="srs", area=1000, seed=1)
         dates, classes = survey.parse_dates("2018 2024"), survey.ipcc_classes()
         services.create_project(project=project, creator=sam, dates=dates, classes=classes)
@@ -44,21 +46,20 @@ def fill(plots, interpreters):
 
 
 class Process(Server):
-    def __init__(self, installation, *arguments):
+    """`launcher` is a command that runs ours."""
+
+    def __init__(self, installation, *arguments, launcher=()):
         super().__init__()
-        self.installation, self.arguments = installation, arguments
+        self.installation, self.arguments, self.launcher = installation, arguments, launcher
 
-    def start(self):
-        self.spawn([sys.executable, "-m", "sbae_web", *self.arguments], env=self.installation.environment, cwd=ROOT)
-
-    def log(self):
-        return (self.folder / "log").read_text()
+    def start(self, *more):
+        command = [*self.launcher, sys.executable, "-m", "sbae_web", *self.arguments, *more]
+        self.spawn(command, env=self.installation.environment, cwd=ROOT)
 
 
 class Web(Process):
     def start(self):
-        self.arguments = (*(self.arguments[:1] or ["serve"]), "--port", str(self.port))
-        super().start()
+        super().start(*[] if self.arguments else ["serve"], "--port", str(self.port))
         self.installation.address = f"http://127.0.0.1:{self.port}"
         wait_for(lambda: self.installation.call("", "GET", "/health/").status == 200)
 
@@ -69,6 +70,7 @@ class Installation:
             name: value for name, value in os.environ.items() if name not in ("DATABASE_URL", "CELERY_BROKER_URL")
         }
         self.home, self.environment = home, inherited | {"SBAE_HOME": str(home), "PYTHONPATH": str(ROOT)} | settings
+        self.headers = {}
         self.tokens, self.address, self.pool = {}, "", urllib3.PoolManager(retries=False, timeout=60, maxsize=16)
 
     def run(self, *arguments, check=True):
@@ -88,7 +90,7 @@ class Installation:
     def call(self, name, method, route, **content):
         """A connection that fails raises OSError."""
         url = self.address + (route if route.startswith("/") else f"/api/v1/{route}")
-        headers = {"Authorization": f"Token {self.tokens[name]}"} if name else {}
+        headers = self.headers | ({"Authorization": f"Token {self.tokens[name]}"} if name else {})
         try:
             return self.pool.request(method, url, headers=headers, **content)
         except urllib3.exceptions.HTTPError as error:
@@ -98,16 +100,27 @@ class Installation:
         offer = self.call(name, "POST", "projects/1/next/", json={}).json()
         assert self.call(name, "PUT", f"interpretations/{uuid.uuid4()}/", json=labels_for(offer, after)).status == 201
 
-    def finished(self, route):
-        answer = wait_for(
-            lambda: (job := self.call("sam", "GET", route).json()).get("state") in ("done", "failed") and job, 120
-        )
+    def finished(self, route, pause=0.05):
+        def ended():
+            return (job := self.call("sam", "GET", route).json()).get("state") in ("done", "failed") and job
+
+        answer = wait_for(ended, 120, pause)
         assert answer["state"] == "done", answer
         return answer
 
-    def estimate(self, project=1):
+    def start_estimate(self, project=1):
         number = self.call("sam", "POST", f"projects/{project}/estimates/", json={"area": 1000}).json()["number"]
-        return self.finished(f"projects/{project}/estimates/{number}/")["rows"]
+        return f"projects/{project}/estimates/{number}/"
+
+    def estimate(self, project=1):
+        return self.finished(self.start_estimate(project))["rows"]
+
+    def session(self, name):
+        """Gives a function that fetches pages as this person."""
+        code = "from django.test import Client; from sbae_web.accounts.models import User; client = Client()\n"
+        code += f"client.force_login(User.objects.get(username={name!r})); print(client.session.session_key)"
+        headers = self.headers | {"Cookie": f"sessionid={self.python(code).strip()}"}
+        return lambda path: self.pool.request("GET", self.address + path, headers=headers).data.decode()
 
     def export(self, table, project=1):
         job = self.call("sam", "POST", f"projects/{project}/exports/", json={"table": table}).json()["id"]

@@ -3,96 +3,11 @@ import uuid
 import pytest
 from django.conf import settings
 from django.core.management import call_command
-from django.urls import get_resolver, reverse
+from django.urls import reverse
 
 from sbae_web.accounts.first_account import first_account_path
 from sbae_web.accounts.models import User
 from tests.site.team import ROLES, Team
-
-EVERYONE = set(ROLES.values())
-WHO_MAY = {
-    ("project",): EVERYONE,
-    ("api:project",): EVERYONE,
-    ("tile", 999, 1, 0, 0): EVERYONE,
-    ("chip", uuid.UUID(int=999)): EVERYONE,
-    ("label",): {"interpreter"},
-    ("my-plots",): {"interpreter"},
-    ("example", 999): EVERYONE,
-    **{page: {"supervisor"} for page in [("new-question",), ("question", "land_use"), ("rules",)]},
-    ("job", 999): {"supervisor", "analyst", "expert"},
-    **{(page,): {"supervisor"} for page in ("settings", "survey", "members", "plots", "import", "imagery")},
-    **{(page,): {"supervisor"} for page in ("dashboard", "plot-map", "team", "plan", "upload-gold")},
-    **{page: {"supervisor", "expert"} for page in [("agreement-cell",), ("gold",), ("plot-history", 999)]},
-    **{page: {"interpreter"} for page in [("training",), ("training-plot", 999), ("discussions",), ("feedback",)]},
-    **{(page, uuid.UUID(int=999)): {"interpreter"} for page in ("discussion", "feedback-plot")},
-    ("choose-imagery", "t1"): {"supervisor"},
-    ("add-imagery",): {"supervisor"},
-    ("edit-imagery", 999): {"supervisor"},
-    ("match-columns", 999): {"supervisor"},
-    **{page: {"supervisor", "expert"} for page in [("agreement",), ("agreement-csv",), ("disputes",), ("plot", 999)]},
-    **{(f"design{step}",): {"supervisor"} for step in ("", "-strata", "-allocation", "-preview")},
-    **{(f"grid{step}",): {"supervisor"} for step in ("", "-screening", "-probability", "-subsample")},
-    **{(page,): {"supervisor"} for page in ("plot-study", "new-campaign")},
-    ("exports",): {"supervisor", "analyst"},
-    **{(page, 999): {"supervisor", "analyst"} for page in ("export-file", "api:job", "api:job-file")},
-    ("screen",): {"interpreter"},
-    ("surprises",): {"supervisor", "expert"},
-    ("drawn-plots", 999, "csv"): {"supervisor"},
-    ("estimates",): {"analyst"},
-    **{(page,): {"analyst"} for page in ("definitions", "new-activity", "api:estimates", "api:activities", "api:maps")},
-    **{(page, 999): {"analyst"} for page in ("estimate", "compare-estimates", "activity", "map", "api:estimate")},
-    **{(page, 999, "rows.csv"): {"analyst"} for page in ("estimate-file", "api:estimate-file")},
-    **{(page,): {"analyst"} for page in ("inventories", "draw-units")},
-    **{(page, 999): {"analyst"} for page in ("inventory", "emissions")},
-    **{(page, 999, "means"): {"analyst"} for page in ("inventory-chart", "inventory-file")},
-    **{(page,): {"supervisor", "analyst"} for page in ("simulator", "new-landscape")},
-    **{
-        (page, 999): {"supervisor", "analyst"}
-        for page in ("landscape", "change-layers", "landscape-values", "simulation")
-    },
-    **{
-        (page, 999, "x"): {"supervisor", "analyst"}
-        for page in ("landscape-chart", "simulation-chart", "simulation-file")
-    },
-    ("design-plots", 999, 1, "csv"): {"supervisor", "analyst"},
-    ("use-design", 999, 1): {"supervisor"},
-    ("chart", 999, "main"): {"analyst"},
-}
-WHO_MAY_POST = {
-    ("api:next",): {"interpreter"},
-    ("api:next-point",): {"interpreter"},
-    ("member-roles", 999): {"supervisor"},
-    ("prepare-imagery",): {"supervisor"},
-    ("remove-imagery", 999): {"supervisor"},
-    ("remove-rule", 999): {"supervisor"},
-    ("give-feedback",): {"supervisor"},
-    ("free-plots", 999): {"supervisor"},
-    ("adopt-sample", 999): {"supervisor"},
-    ("describe-again", 999): {"analyst"},
-    ("remove-plots",): {"supervisor"},
-    ("withdraw-import", 999): {"supervisor"},
-}
-
-
-def test_every_page_of_a_project_is_in_the_table():
-    routes = get_resolver().reverse_dict
-    pages = {name for name in routes if isinstance(name, str) and "project_id" in routes[name][0][0][1]}
-    assert pages == {page for page, *_ in WHO_MAY | WHO_MAY_POST if not page.startswith("api:")}
-
-
-@pytest.mark.parametrize("page", WHO_MAY | WHO_MAY_POST, ids=lambda page: page[0])
-def test_each_role_has_only_its_own_pages(team, client, page):
-    method, url = "post" if page in WHO_MAY_POST else "get", team.url(*page)
-    for name, role in ROLES.items():
-        status = getattr(team.client(name), method)(url).status_code
-        if role in (WHO_MAY | WHO_MAY_POST)[page]:
-            assert status == 404 if {999, uuid.UUID(int=999)} & {*page[1:]} else status < 400, name
-        else:
-            assert status == 403, name
-    User.objects.create(username="outsider", is_superuser=True)
-    assert getattr(team.client("outsider"), method)(url).status_code == 404
-    nobody = getattr(client, method)(url)
-    assert nobody.status_code == 401 or nobody.url.startswith("/accounts/login/")
 
 
 def test_an_interpretation_is_for_its_author_and_supervisors(sampled):

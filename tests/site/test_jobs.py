@@ -51,7 +51,7 @@ def test_a_dead_workers_job_is_run_again_and_that_worker_is_shut_out(job, sent):
     with pytest.raises(runner.Superseded):
         runner.HANDLERS["estimate"](dead)
     runner.HANDLERS["estimate"](alive)
-    assert Job.objects.get().run.rows
+    assert Job.objects.get(kind="estimate").run.rows
 
 
 def test_a_job_that_keeps_dying_is_given_up(job, sent):
@@ -59,7 +59,7 @@ def test_a_job_that_keeps_dying_is_given_up(job, sent):
         runner.claim(job.pk)
         fall_silent()
         services.rescue_jobs()
-    assert (Job.objects.get().state, len(sent)) == ("failed", services.MAX_ATTEMPTS - 1)
+    assert (Job.objects.get(kind="estimate").state, len(sent)) == ("failed", services.MAX_ATTEMPTS - 1)
 
 
 def test_a_lost_broker_loses_no_job(sampled, monkeypatch, django_capture_on_commit_callbacks):
@@ -73,7 +73,7 @@ def test_a_lost_broker_loses_no_job(sampled, monkeypatch, django_capture_on_comm
     monkeypatch.setattr(services.run_job, "delay", runner.run)
     fall_silent()
     services.rescue_jobs()
-    assert Job.objects.get().state == "done"
+    assert Job.objects.get(kind="estimate").state == "done"
 
 
 def test_a_cancelled_job_stores_nothing(sampled, job):

@@ -1,0 +1,54 @@
+import uuid
+
+import pytest
+from django.db import connection
+from django.test.utils import CaptureQueriesContext
+from django.utils import timezone
+
+from sbae_web.common.compiled import compiled
+from sbae_web.labelling.models import Assignment
+
+
+def done_before(project, when, unwanted, purpose, is_reversed):
+    found = Assignment.objects.filter(project=project, current__created__lt=when, purpose=purpose)
+    return (
+        found.exclude(public_id__in=unwanted).select_related("plot", "current").order_by("-pk" if is_reversed else "pk")
+    )
+
+
+def fields_of(row):
+    return {field.attname: getattr(row, field.attname) for field in row._meta.concrete_fields}
+
+
+def test_a_compiled_query_gives_what_the_plain_one_gives(cleared):
+    quick, ids = (
+        compiled(done_before),
+        list(cleared.project.assignments.filter(slot=1).values_list("public_id", flat=True)),
+    )
+    counts = []
+    for unwanted, purpose, is_reversed in [
+        ([], "first", False),
+        (ids[:2], "first", True),
+        (ids[2:4], "first", True),
+        ([uuid.uuid4()], "' OR 1", False),
+    ]:
+        arguments = (cleared.project, timezone.now(), unwanted, purpose, is_reversed)
+        ours, theirs = (
+            [[*map(fields_of, (row, row.plot, row.current))] for row in way(*arguments)] for way in (quick, done_before)
+        )
+        assert ours == theirs
+        counts.append(len(ours))
+    assert counts == [20, 18, 18, 0]
+
+
+@pytest.mark.skipif(connection.vendor != "sqlite", reason="PostgreSQL plans by the sizes of the tables.")
+def test_claiming_and_saving_read_no_whole_table_and_sort_no_queue(sampled):
+    sampled.plan(call_on_no_majority="on")
+    held = sampled.next("ana")["assignment"]
+    with CaptureQueriesContext(connection) as queries:
+        sampled.save("ana", sampled.next("ana", exclude=[held], details=True))
+    for sql in (query["sql"] for query in queries if '"labelling_assignment"' in query["sql"]):
+        with connection.cursor() as cursor:
+            plan = " ".join(step[-1] for step in cursor.execute(f"EXPLAIN QUERY PLAN {sql}"))
+        assert "SCAN" not in plan and ("(current_id=?)" not in plan or '"current_id" IS NULL' not in sql), sql
+        assert "TEMP B-TREE" not in plan or '"position" ASC' not in sql, sql
