@@ -24,7 +24,9 @@ from tests.servers import Postgres, Redis
 SIDE, METRES, REPLICATES = 6232, 150, 1000
 WISH = {"spacing": 5000, "plots": [10, 8, 6], "volume_classes": 4, "cost_classes": 3, "slope_limits": [10, 20]}
 WISH |= {"crew_days": 6000}
-OPTIONS = ["--plots", "10", "8", "6", "--volume-classes", "4", "--cost-classes", "3", "--slope-limits", "10", "20", "--day-cost", "400", "--format", "json"]
+OPTIONS = ["--plots", "10", "8", "6", "--volume-classes", "4", "--cost-classes", "3", "--slope-limits", "10", "20"]
+OPTIONS += ["--day-cost", "400", "--format", "json"]
+DEMO_FIGURES = (("cost", None), ("plots", None), ("mean", None), ("area", "Forest"))
 STORE = """
 from django.core.files import File
 from sbae_web.projects.models import Project
@@ -127,8 +129,6 @@ def on_the_demo(folder: Path) -> None:
         if not row["domain"] and (row["quantity"], row["class"]) in DEMO_FIGURES:
             print(f"{row['design']:28} {row['quantity']:6} {row['cv'] or row['estimate']:.4f}")
 
-
-DEMO_FIGURES = (("cost", None), ("plots", None), ("mean", None), ("area", "Forest"))
 
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as name:

@@ -4,6 +4,7 @@ import pytest
 from hypothesis import settings
 
 from sbae_web.cli.main import main
+from tests.servers import Postgres
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=60)
 settings.load_profile("seeded")
@@ -36,3 +37,23 @@ class Command:
 def sbae(tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
     return Command(tmp_path, capsys)
+
+
+@pytest.fixture(scope="session")
+def postgres():
+    with Postgres() as server:
+        yield server
+
+
+def pytest_addoption(parser):
+    parser.addoption("--database-tests", action="store_true", help="only those that use the tests' own database")
+
+
+def pytest_collection_modifyitems(config, items):
+    if config.getoption("--database-tests"):
+        items[:] = [
+            item
+            for item in items
+            if item.get_closest_marker("django_db")
+            or {"db", "transactional_db"} & set(getattr(item, "fixturenames", ()))
+        ]

@@ -81,6 +81,9 @@ def build_parser() -> argparse.ArgumentParser:
     ):
         add_command(commands, name, f"site:{name}", about).add_argument("file", type=Path, metavar="ZIP")
 
+    tutorial = add_command(commands, "tutorial-files", "tutorial:write_files", "write the tutorial's simulated maps")
+    tutorial.add_argument("folder", type=Path, metavar="FOLDER")
+
     add_sampling_commands(commands)
     add_inventory_commands(commands)
     add_simulate_command(commands)

@@ -4,13 +4,11 @@ import datetime
 
 import numpy as np
 from django.core.files.base import ContentFile
-from rasterio.io import MemoryFile
-from rasterio.transform import Affine
 
 from estimation.arrays import Ints
 from sbae_web.accounts.models import User
-from sbae_web.demo.landscape import CRS, SIDE, TO_METRES, Landscape
-from sbae_web.demo.painting import OFFSETS, SCALES, paint
+from sbae_web.demo.landscape import Landscape
+from sbae_web.demo.painting import geotiff_of, paint
 from sbae_web.demo.series import yearly_images
 from sbae_web.imagery.models import Source
 from sbae_web.imagery.services import add_source
@@ -23,7 +21,7 @@ def add_imagery(project: Project, user: User, landscape: Landscape, random: np.r
     def add(name: str, day: datetime.date, bands: Ints, **fields: object) -> None:
         source = Source(project=project, kind=Source.Kind.GEOTIFF, name=name, credit="Simulated imagery", **fields)
         source.acquired, source.near_infrared, source.cloud_band = day, 4, 5
-        add_source(source=source, user=user, file=_geotiff(bands))
+        add_source(source=source, user=user, file=ContentFile(geotiff_of(bands), name="simulated.tif"))
 
     images, grounds = paint(landscape, random)
     for date, day, image in zip(project.dates.all(), MAIN_DAYS, images, strict=True):
@@ -32,15 +30,3 @@ def add_imagery(project: Project, user: User, landscape: Landscape, random: np.r
     own_random = np.random.default_rng([project.seed, 1])
     for year, image in yearly_images(landscape, grounds, own_random):
         add(f"Simulated series, {year}", datetime.date(year, 8, int(own_random.integers(1, 29))), image)
-
-
-def _geotiff(bands: Ints) -> ContentFile:
-    count, side, _ = bands.shape
-    layout = {"width": side, "height": side, "count": count, "transform": TO_METRES @ Affine.scale(SIDE / side)}
-    storage = {"tiled": True, "compress": "deflate", "zlevel": 1, "photometric": "RGB"}
-    with MemoryFile() as memory:
-        with memory.open(driver="GTiff", dtype="uint8", crs=CRS, **layout, **storage) as file:
-            file.scales, file.offsets = SCALES, OFFSETS
-            file.write(bands)
-            file.build_overviews([2, 4, 8])
-        return ContentFile(memory.read(), name="simulated.tif")

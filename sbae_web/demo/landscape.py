@@ -13,6 +13,7 @@ from estimation.arrays import Flags, Floats, Ints
 from sbae_web.files.stratifying import new_map
 
 SIDE = 2400
+SEED = 2024
 PIXEL_METRES = 2.5
 # Equal-area, so that counting pixels gives true areas; and in the open Atlantic, so that it is no real place.
 CRS = "+proj=laea +lat_0=-5 +lon_0=-20 +datum=WGS84 +units=m"

@@ -1,11 +1,13 @@
 """Paints the simulated landscape as a satellite would see it."""
 
 import numpy as np
+from rasterio.io import MemoryFile
+from rasterio.transform import Affine
 from scipy import ndimage
 
 from estimation.arrays import Floats, Ints
 from sbae_web.demo import landscape as land
-from sbae_web.demo.landscape import SIDE, Landscape, noise
+from sbae_web.demo.landscape import CRS, SIDE, TO_METRES, Landscape, noise
 
 FIELD_COLOURS = [(176, 150, 108), (150, 118, 84), (196, 178, 128), (122, 138, 72), (166, 160, 92), (138, 104, 78)]
 ROOF_COLOURS = [(198, 196, 192), (168, 92, 70), (226, 222, 214), (122, 126, 134), (150, 84, 66), (176, 170, 160)]
@@ -87,3 +89,15 @@ def _town(random: np.random.Generator, light: Floats) -> Floats:
     town[(rows % lot == 5) | (columns % lot == 5)] = (134, 124, 104)
     town[(rows % (4 * lot) >= 4 * lot - 2) | (columns % (6 * lot) >= 6 * lot - 2)] = (172, 162, 146)
     return town * light[..., None]
+
+
+def geotiff_of(bands: Ints) -> bytes:
+    count, side, _ = bands.shape
+    layout = {"width": side, "height": side, "count": count, "transform": TO_METRES @ Affine.scale(SIDE / side)}
+    storage = {"tiled": True, "compress": "deflate", "zlevel": 1, "photometric": "RGB"}
+    with MemoryFile() as memory:
+        with memory.open(driver="GTiff", dtype="uint8", crs=CRS, **layout, **storage) as file:
+            file.scales, file.offsets = SCALES, OFFSETS
+            file.write(bands)
+            file.build_overviews([2, 4, 8])
+        return memory.read()

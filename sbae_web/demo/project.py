@@ -14,7 +14,17 @@ from sbae_web.demo.campaign import Campaign
 from sbae_web.demo.country import add_country
 from sbae_web.demo.imagery import add_imagery
 from sbae_web.demo.inventory import add_emissions, add_inventory
-from sbae_web.demo.landscape import CRS, MARGIN, REGION, STRATA, TO_METRES, Landscape, make_landscape, write_change_map
+from sbae_web.demo.landscape import (
+    CRS,
+    MARGIN,
+    REGION,
+    SEED,
+    STRATA,
+    TO_METRES,
+    Landscape,
+    make_landscape,
+    write_change_map,
+)
 from sbae_web.demo.reporting import CHANGE_MAP, DOMAINS, define_reporting
 from sbae_web.demo.survey import describe_survey
 from sbae_web.exchange.plot_import import store_plots
@@ -27,7 +37,6 @@ from sbae_web.reports.services import Wishes, start_estimate
 from sbae_web.sampling.map_steps import described_strata
 from sbae_web.sampling.models import Draft
 
-SEED = 2024
 DATES = ("2018", "2024")
 ACCOUNTS = {
     "interpreter1": Role.INTERPRETER,

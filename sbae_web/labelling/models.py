@@ -101,7 +101,7 @@ class Assignment(models.Model):
         return self.public_id.hex[:8]
 
 
-@Assignment._meta.get_field("current").register_lookup  # type: ignore[union-attr]
+@Assignment._meta.get_field("current").register_lookup
 class OftenNull(RelatedIsNull):
     """SQLite expects a unique column to be null in one row or two, and would read the whole queue through its index."""
 

@@ -10,7 +10,6 @@ from django.shortcuts import render
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
-from estimation.results import Row
 from sbae_web.common.downloads import csv_download
 from sbae_web.common.notices import localised
 from sbae_web.projects.access import project_view
@@ -39,13 +38,13 @@ def log_page(request: HttpRequest, entries: QuerySet[Change], template: str, tit
     if (topic := request.GET.get("topic")) in Change.Topic.values:
         entries = entries.filter(topic=topic)
     if "csv" in request.GET:
-        rows: list[Row] = [
-            {"time": entry.created.isoformat(), "author": entry.author, "topic": entry.topic}
-            | {"change": localised(entry.text), "field": field, "before": before, "after": after}
+        names = ("time", "author", "topic", "change", "field", "before", "after")
+        rows: list[Any] = [
+            (entry.created.isoformat(), entry.author, entry.topic, localised(entry.text), *value)
             for entry in entries
-            for field, before, after in _readable(entry) or [("", "", "")]
+            for value in _readable(entry) or [("", "", "")]
         ]
-        return csv_download(rows, title)
+        return csv_download([dict(zip(names, row, strict=True)) for row in rows], title)
     page = Paginator(entries, 50).get_page(request.GET.get("page"))
     lines = [(entry, _readable(entry)) for entry in page]
     return render(request, template, {"page": page, "lines": lines, "topics": Change.Topic.choices, "topic": topic})

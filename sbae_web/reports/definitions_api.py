@@ -116,13 +116,13 @@ class Maps(AnalystView):
 class Map(AnalystView):
     serializer_class = MapSerializer
 
-    def definition(self) -> MapDefinition:
+    def get_object(self) -> MapDefinition:
         return get_object_or_404(self.project().maps, pk=self.kwargs["map"])
 
     @extend_schema(request=MeaningsSerializer)
     def put(self, request: Request, id: int, map: int) -> Response:
         """Say what the map's values stand for. Sizes that are not given stay."""
-        entry, given = self.definition(), validated(MeaningsSerializer, request)
+        entry, given = self.get_object(), validated(MeaningsSerializer, request)
         refuse_unknown([*given["meanings"], *given["sizes"]], [value for value, _size, _meaning in entry.values])
         entry.of_activities = given["of_activities"]
         entry.values = [
@@ -133,5 +133,5 @@ class Map(AnalystView):
         return Response(MapSerializer(entry).data)
 
     def delete(self, request: Request, id: int, map: int) -> Response:
-        self.definition().delete()
+        self.get_object().delete()
         return Response(status=status.HTTP_204_NO_CONTENT)

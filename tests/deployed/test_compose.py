@@ -64,7 +64,7 @@ def test_the_services_come_up_healthy_and_share_the_work(tmp_path, sbae):
 
     def local(words):
         """Only addresses differ: all is on loopback, at ports that are free."""
-        text = re.sub(r"0\.0\.0\.0|(?<=@)database|(?<=//)redis", "127.0.0.1", "\0".join(words))
+        text = re.sub(r"0\.0\.0\.0|(?<=@)database|(?<=//)redis", "127.0.0.1", "\0".join(word or "" for word in words))
         return re.sub(r"\b(8000|5432|6379)\b", lambda port: str(ports[port[0]]), text).split("\0")
 
     def is_healthy(name):
