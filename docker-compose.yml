@@ -56,6 +56,8 @@ services:
   worker:
     <<: *sbae
     command: [sbae, worker, --concurrency, "4"]
+    # Of 1024, when processors are short: saving a label goes before computing.
+    cpu_shares: 64
     healthcheck:
       test: [CMD, sbae, worker, --check]
       interval: 60s

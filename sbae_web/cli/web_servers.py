@@ -75,8 +75,8 @@ def several_processes(application: Any, listener: socket.socket, count: int) -> 
         "workers": count,
         "worker_class": "gthread",
         "threads": THREADS_A_PROCESS,
-        # Longer than proxies keep an idle connection, so that none is closed just as it is used.
-        "keepalive": 130,
+        # A connection that is kept stays with its process, and one process may end up with nearly all of them.
+        "keepalive": 0,
         "timeout": 120,
         "graceful_timeout": 8,
         "loglevel": logging.getLevelName(logging.getLogger("sbae_web").level).lower(),

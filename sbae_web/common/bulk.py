@@ -1,16 +1,35 @@
 """Writes many rows, several times as fast as `bulk_create` and `bulk_update`. Call these inside a transaction."""
 
 from collections.abc import Callable, Iterable, Sequence
+from contextlib import suppress
+from dataclasses import dataclass
 from functools import cache
 from operator import attrgetter
 from typing import Any, TypeVar
 
 import orjson
-from django.db import connection
+from django.db import DatabaseError, connection, transaction
 from django.db.models import Field, Model
 from django.db.models.base import ModelState
 
 Row = TypeVar("Row", bound=Model)
+MANY_ROWS = 200
+
+
+@dataclass(frozen=True)
+class _Statistics:
+    """PostgreSQL plans by a table's old statistics for a minute or more, and would read all of it for every claim."""
+
+    table: str
+
+    def renew_after(self, written: int) -> None:
+        is_planned = any(self == planned for _, planned, _ in connection.run_on_commit)
+        if connection.vendor == "postgresql" and written >= MANY_ROWS and not is_planned:
+            transaction.on_commit(self)
+
+    def __call__(self) -> None:
+        with suppress(DatabaseError), connection.cursor() as cursor:
+            cursor.execute(f"ANALYZE (SKIP_LOCKED) {self.table}")
 
 
 @cache
@@ -79,6 +98,7 @@ def insert_columns(model: type[Model], fields: Sequence[Field], columns: Sequenc
             with cursor.cursor.copy(f"COPY {table} ({', '.join(names)}) FROM STDIN") as copy:
                 for row in rows:
                     copy.write_row(row)
+            _Statistics(table).renew_after(cursor.rowcount)
         else:
             marks = ", ".join("?" * len(names))
             cursor.cursor.connection.executemany(f"INSERT INTO {table} ({', '.join(names)}) VALUES ({marks})", rows)
@@ -107,6 +127,7 @@ def update_columns(model: type[Model], ids: Iterable[int], **columns: Iterable[A
             f"UPDATE {table} SET {', '.join(f'{name} = %s' for name in names)} WHERE id = %s",
             list(zip(*map(for_driver, fields, columns.values()), ids, strict=True)),
         )
+        _Statistics(table).renew_after(cursor.rowcount)
 
 
 def update_objects(objects: Sequence[Model], names: Sequence[str] = ()) -> None:

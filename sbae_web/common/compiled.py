@@ -10,6 +10,7 @@ from typing import Any, ParamSpec, TypeVar
 from uuid import UUID
 
 from django.db import DEFAULT_DB_ALIAS, connections, models
+from django.db.backends.postgresql.base import ServerBindingCursor
 from django.db.models import Expression, Field, Model, QuerySet
 from django.db.models.query import get_related_populators
 
@@ -48,6 +49,16 @@ def _slots(shape: Any, counter: Iterator[int]) -> Any:
     return _Slot(next(counter), shape) if isinstance(shape, type) else shape
 
 
+def _cursor() -> Any:
+    """PostgreSQL takes longer to plan these than to run them, and keeps a plan only if the values come apart."""
+    connection: Any = connections[DEFAULT_DB_ALIAS]
+    if connection.vendor != "postgresql":
+        return connection.cursor()
+    cursor = connection.cursor()
+    cursor.cursor = ServerBindingCursor(connection.connection)
+    return cursor
+
+
 class _Statement:
     def __init__(self, rows: QuerySet[Any]) -> None:
         compiler: Any = rows.query.get_compiler(DEFAULT_DB_ALIAS)
@@ -63,7 +74,7 @@ class _Statement:
             each.output_field.get_db_prep_value(values[each.at], connection) if type(each) is _Slot else each
             for each in self.params
         ]
-        with connection.cursor() as cursor:
+        with _cursor() as cursor:
             cursor.execute(self.sql, params)
             rows = cursor.fetchall()
         found = []
@@ -112,7 +123,7 @@ def _fields(model: type[Model], names: tuple[str, ...]) -> tuple[str, list[Field
 def _write(sql: str, row: Model, fields: list[Field], *more: Any) -> Any:
     connection = connections[DEFAULT_DB_ALIAS]
     values = [field.get_db_prep_save(getattr(row, field.attname), connection) for field in fields]
-    with connection.cursor() as cursor:
+    with _cursor() as cursor:
         cursor.execute(sql, [*values, *more])
         return cursor.description and cursor.fetchone()
 

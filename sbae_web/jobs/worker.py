@@ -7,6 +7,7 @@ import threading
 import time
 from contextlib import suppress
 from datetime import timedelta
+from pathlib import Path
 
 from django.conf import settings
 from django.db import Error, connection
@@ -20,6 +21,7 @@ from sbae_web.jobs.services import rescue_jobs
 ROUNDS_IN_PATIENCE = 4.5
 # Preparing imagery mostly waits on the network, and keeps one of these for each project that does.
 THREADS = 5
+NICENESS = 15
 FORGOTTEN_AFTER = timedelta(days=1)
 ALONE = ("--without-heartbeat", "--without-mingle", "--without-gossip")
 logger = logging.getLogger(__name__)
@@ -35,9 +37,20 @@ def start_in_background() -> None:
 
 def run_worker(slots: int) -> None:
     """Until it is stopped. Windows cannot fork, so there the slots are threads."""
+    _give_way()
     pool = "prefork" if hasattr(os, "fork") else "threads"
     app.start(["--quiet", "worker", f"--pool={pool}", f"--concurrency={slots}", *ALONE])
     sign_off()
+
+
+def _give_way() -> None:
+    """On a shared machine, saving a label goes before computing."""
+    if hasattr(os, "nice"):
+        os.nice(NICENESS)
+        # Linux may share the processors between sessions first, and a service has a session of its own.
+        if os.getsid(0) == os.getpid():
+            with suppress(OSError):
+                Path("/proc/self/autogroup").write_text(str(NICENESS))
 
 
 def sign_off() -> None:

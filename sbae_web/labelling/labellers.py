@@ -4,7 +4,7 @@ from django.db.models import Q, QuerySet
 from sbae_web.accounts.models import User
 from sbae_web.common.compiled import compiled, only, take_over
 from sbae_web.labelling.models import Labeller
-from sbae_web.projects.models import Project, Role
+from sbae_web.projects.models import Membership, Project, Role
 
 
 def labeller_for(project: Project, user: User) -> Labeller:
@@ -20,9 +20,10 @@ def labeller_for(project: Project, user: User) -> Labeller:
     return labeller
 
 
-def interpreters_of(project: Project) -> QuerySet[Labeller]:
+def interpreters_of(project: Project | int) -> QuerySet[Labeller]:
     """The labellers who hold that role now."""
-    return project.labellers.filter(user__in=project.memberships.filter(role=Role.INTERPRETER).values("user"))
+    members = Membership.objects.filter(project=project, role=Role.INTERPRETER)
+    return Labeller.objects.filter(project=project, user__in=members.values("user"))
 
 
 @compiled

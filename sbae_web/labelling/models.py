@@ -89,6 +89,8 @@ class Assignment(models.Model):
         constraints = [models.UniqueConstraint(fields=["plot", "slot"], name="slot_once")]
         indexes = [
             models.Index(fields=["project", "position"], condition=models.Q(current=None), name="queue"),
+            # For first readings alone, however many duplicates have piled up ahead of them.
+            models.Index(fields=["project", "purpose", "position"], condition=models.Q(current=None), name="queue_of"),
             models.Index(fields=["holder", "position"], condition=models.Q(current=None), name="held"),
         ]
 
