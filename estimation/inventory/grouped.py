@@ -40,7 +40,7 @@ class GroupedSample(Sample):
         units = strata.keeping(first_positions(cluster))
         if (strays := units.of_plot[cluster] != strata.of_plot).any():
             text = Notice(
-                "These clusters have plots in several strata: %(names)s. Give all its plots the stratum in which the "
+                "These clusters have plots in several strata: %(names)s. Give each plot the stratum in which its "
                 "cluster was drawn. If numbers start again in each stratum, make them differ.",
                 names=listed(names[np.unique(cluster[strays])]),
             )

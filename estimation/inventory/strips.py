@@ -187,7 +187,7 @@ def fit_log_link(predictors: ArrayLike, values: ArrayLike) -> tuple[Floats, Call
     if (values < 0).any() or not values.any():
         raise InputError(Notice("A log-link model needs values of zero or more, and some above zero."))
     if np.linalg.matrix_rank(table) < table.shape[1] or len(table) <= table.shape[1]:
-        raise InputError(Notice("A predictor is constant or repeats the others, or the plots are too few. Use fewer."))
+        raise InputError(Notice("Use fewer predictors: one is constant or repeats others, or plots are too few."))
     with warnings.catch_warnings(action="ignore"):
         fitted = GLM(values, table, family=families.Poisson()).fit()
     if not fitted.converged:

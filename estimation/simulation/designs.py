@@ -134,7 +134,9 @@ class GridPlan(Plan):
         spacing, offsets = self.wish.spacing, self.layouts[0].offsets
         extent = np.array(self.landscape.shape[::-1]) * self.landscape.metres
         if not spacing > 0 or np.prod((extent + np.ptp(offsets, axis=0)) / spacing + 2) * len(offsets) > MAX_GRID_PLOTS:
-            raise InputError(Notice("The grid would have more than %(limit)s plots. Widen it.", limit=MAX_GRID_PLOTS))
+            raise InputError(
+                Notice("The grid would have more than %(limit)s plots. Widen its spacing.", limit=MAX_GRID_PLOTS)
+            )
         firsts, lasts = np.floor(-offsets.max(axis=0) / spacing), np.ceil((extent - offsets.min(axis=0)) / spacing)
         self.columns, self.rows = map(np.arange, firsts, lasts)
         row, column = np.divmod(np.arange(len(self.rows) * len(self.columns)), len(self.columns))

@@ -15,6 +15,7 @@ from sbae_web.audit.study import Settings, Study
 from sbae_web.audit.verification import verify as verify_bundle
 from sbae_web.cli.inputs import Inputs
 from sbae_web.cli.printing import print_result, write_file
+from sbae_web.files.needs import check_needs
 from sbae_web.files.reader import ReadOptions, read_table
 from sbae_web.files.stocks import read_stocks
 from sbae_web.files.strata import holds_areas
@@ -22,18 +23,16 @@ from sbae_web.files.text import name_key
 from sbae_web.files.units import hectares_in, same_unit, unit_named
 
 NEEDS = {
-    "post-stratum": "post-strata",
+    "post_stratum": "post_strata",
     "hierarchy": "dominance",
     "anonymous": "bundle",
-    "stocks": "area-unit",
-    **dict.fromkeys(("area-unit", "carbon-fraction", "carbon-fraction-se"), "stocks"),
+    "stocks": "area_unit",
+    **dict.fromkeys(("area_unit", "carbon_fraction", "carbon_fraction_se"), "stocks"),
 }
 
 
 def estimate(options: Namespace) -> None:
-    for option, needed in NEEDS.items():
-        if getattr(options, option.replace("-", "_")) and not getattr(options, needed.replace("-", "_")):
-            raise InputError(Notice("--%(option)s has no effect without --%(needed)s.", option=option, needed=needed))
+    check_needs(NEEDS, vars(options).get)
     inputs = Inputs(options)
     study = _study(inputs, options)
     result = study.compute()

@@ -10,6 +10,7 @@ from estimation import simulation
 from estimation.notices import InputError, Notice, refuse_unknown
 from estimation.simulation import DesignWish, Kind, Tally, chunks_of
 from sbae_web.cli.printing import print_result, write_file
+from sbae_web.files.needs import check_needs
 from sbae_web.files.reader import ReadOptions, Source
 from sbae_web.files.simulator.inputs import LAYERS, Inputs
 from sbae_web.files.simulator.preparing import Facts, prepare
@@ -63,14 +64,8 @@ def _check(options: Namespace) -> None:
     )
     if (for_grid and (options.size or options.allocation)) or not (options.spacing or options.size):
         raise InputError(Notice("Give either --spacing with the options of a grid, or --size with an allocation."))
-    for option, needed in (
-        ("budget", "day-cost"),
-        ("day-cost", "speeds"),
-        ("allocation", "strata"),
-        ("target", "allocation"),
-    ):
-        if getattr(options, option.replace("-", "_")) and not getattr(options, needed.replace("-", "_")):
-            raise InputError(Notice("--%(option)s has no effect without --%(needed)s.", option=option, needed=needed))
+    needs = {"budget": "day_cost", "day_cost": "speeds", "allocation": "strata", "target": "allocation"}
+    check_needs(needs, vars(options).get)
     if not 2 <= options.replicates <= MAX_REPLICATES:
         raise InputError(Notice("Ask for 2 to %(limit)s replicates.", limit=MAX_REPLICATES))
     if options.output:

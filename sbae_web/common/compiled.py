@@ -9,6 +9,7 @@ from functools import lru_cache, wraps
 from typing import Any, ParamSpec, TypeVar
 from uuid import UUID
 
+from cachetools import LRUCache
 from django.db import DEFAULT_DB_ALIAS, connections, models
 from django.db.backends.postgresql.base import ServerBindingCursor
 from django.db.models import Expression, Field, Model, QuerySet
@@ -16,6 +17,7 @@ from django.db.models.query import get_related_populators
 
 Arguments = ParamSpec("Arguments")
 Row = TypeVar("Row", bound=Model)
+KEPT_CURSORS = 64
 FIELDS: dict[type, Field] = {
     int: models.BigIntegerField(),
     str: models.TextField(),
@@ -49,14 +51,20 @@ def _slots(shape: Any, counter: Iterator[int]) -> Any:
     return _Slot(next(counter), shape) if isinstance(shape, type) else shape
 
 
-def _cursor() -> Any:
+def _execute(sql: str, params: list[Any]) -> list[Any]:
     """PostgreSQL takes longer to plan these than to run them, and keeps a plan only if the values come apart."""
     connection: Any = connections[DEFAULT_DB_ALIAS]
     if connection.vendor != "postgresql":
-        return connection.cursor()
-    cursor = connection.cursor()
-    cursor.cursor = ServerBindingCursor(connection.connection)
-    return cursor
+        with connection.cursor() as cursor:
+            return cursor.execute(sql, params).fetchall()
+    connection.close_if_health_check_failed()
+    connection.ensure_connection()
+    # A cursor that is used again has its converters ready.
+    cursors = vars(connection.connection).setdefault("kept_cursors", LRUCache(KEPT_CURSORS))
+    if (kept := cursors.get(sql)) is None:
+        kept = cursors[sql] = ServerBindingCursor(connection.connection)
+    connection._prepare_cursor(kept).execute(sql, params)
+    return kept.fetchall() if kept.rownumber is not None else []
 
 
 class _Statement:
@@ -74,11 +82,8 @@ class _Statement:
             each.output_field.get_db_prep_value(values[each.at], connection) if type(each) is _Slot else each
             for each in self.params
         ]
-        with _cursor() as cursor:
-            cursor.execute(self.sql, params)
-            rows = cursor.fetchall()
         found = []
-        for row in self.compiler.apply_converters(rows, self.converters):
+        for row in self.compiler.apply_converters(_execute(self.sql, params), self.converters):
             found.append(instance := self.model.from_db(DEFAULT_DB_ALIAS, self.names, row[: len(self.names)]))
             for populator in self.related:
                 populator.populate(row, instance)
@@ -123,9 +128,7 @@ def _fields(model: type[Model], names: tuple[str, ...]) -> tuple[str, list[Field
 def _write(sql: str, row: Model, fields: list[Field], *more: Any) -> Any:
     connection = connections[DEFAULT_DB_ALIAS]
     values = [field.get_db_prep_save(getattr(row, field.attname), connection) for field in fields]
-    with _cursor() as cursor:
-        cursor.execute(sql, [*values, *more])
-        return cursor.description and cursor.fetchone()
+    return _execute(sql, [*values, *more])
 
 
 def update_row(row: Model, *names: str) -> None:
@@ -140,4 +143,4 @@ def insert_row(row: Model, *, if_new: bool = False) -> None:
     if if_new:
         _write(f"{sql} ON CONFLICT DO NOTHING", row, fields)
     else:
-        (row.pk,), row._state.adding = _write(f"{sql} RETURNING id", row, fields), False
+        ((row.pk,),), row._state.adding = _write(f"{sql} RETURNING id", row, fields), False

@@ -75,18 +75,14 @@ def _stored(public_id: UUID) -> QuerySet[Interpretation]:
 
 @compiled
 def _locked_assignment(pk: int) -> QuerySet[Assignment]:
-    return Assignment.objects.select_for_update(no_key=True).filter(pk=pk)
-
-
-@compiled
-def _locked_plot(pk: int) -> QuerySet[Plot]:
-    return Plot.objects.select_for_update(no_key=True).filter(pk=pk)
+    """With its plot, which is locked after it."""
+    return Assignment.objects.select_for_update(of=["self", "plot"], no_key=True).select_related("plot").filter(pk=pk)
 
 
 def _assignment_to_fill(claim: Claim) -> Assignment:
     """The claimed assignment, unless it has passed to someone else: then the labels get a slot of their own."""
     (claimed,) = _locked_assignment(claim.assignment_id)
-    take_over(claim.plot, _locked_plot(claim.plot_id))
+    take_over(claim.plot, [claimed.plot])
     if claimed.holder_id == claim.labeller_id:
         return claimed
     if own := claim.own_readings().first():

@@ -1,5 +1,7 @@
 """What the labelling routes take and give. No field here may tell a stratum, a slot or a plot's own id."""
 
+from contextlib import suppress
+from functools import cache
 from typing import Any
 
 from rest_framework import serializers
@@ -8,8 +10,18 @@ from rest_framework.request import Request
 from sbae_web.labelling.models import Interpretation
 
 
+class Codes(serializers.ListField):
+    def run_child_validation(self, data: Any) -> list[Any]:
+        """A plot repeats a few codes, so each is checked once. Only a fault needs its position."""
+        with suppress(serializers.ValidationError):
+            if all(type(code) is str or code is None for code in data):
+                checked = {code: self.child.run_validation(code) for code in set(data)}
+                return [checked[code] for code in data]
+        return super().run_child_validation(data)
+
+
 def labels_field(**options: bool) -> serializers.DictField:
-    codes = serializers.ListField(child=serializers.CharField(allow_null=True, max_length=200), max_length=1000)
+    codes = Codes(child=serializers.CharField(allow_null=True, max_length=200), max_length=1000)
     return serializers.DictField(
         child=serializers.DictField(child=codes),
         help_text="For each question key and date key, a class code for each point, in the order of the points.",
@@ -17,10 +29,14 @@ def labels_field(**options: bool) -> serializers.DictField:
     )
 
 
+@cache
+def _shared(kind: type[serializers.Serializer]) -> serializers.Serializer:
+    """Making its fields takes longer than checking a plot, and `run_validation` keeps nothing."""
+    return kind()
+
+
 def validated(kind: type[serializers.Serializer], request: Request) -> dict[str, Any]:
-    serializer = kind(data=request.data)
-    serializer.is_valid(raise_exception=True)
-    return dict(serializer.validated_data)
+    return dict(_shared(kind).run_validation([] if request.data is None else request.data))
 
 
 def seconds_field() -> serializers.FloatField:

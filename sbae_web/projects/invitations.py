@@ -41,6 +41,6 @@ def accept(*, invitation: Invitation, user: User) -> None:
     if not Invitation.objects.filter(pk=invitation.pk).delete()[0]:
         raise InputError(Notice("This link has been used or has run out. Ask for a new one."))
     with acting_as(lambda: user):
-        text = Notice("Accepted the invitation of “%(name)s”", name=invitation.invitee)
+        text = Notice("Accepted the invitation for “%(name)s”", name=invitation.invitee)
         record(invitation.project, Topic.MEMBERS, text)
         add_roles(project=invitation.project, user=user, roles=invitation.roles)

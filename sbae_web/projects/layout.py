@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from enum import StrEnum
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -40,10 +41,7 @@ class Layout:
     @property
     def offsets(self) -> Floats:
         """Metres east and north of the centre, one row a point."""
-        side = 1 if self.shape == Shape.POINT else self.points_per_side
-        steps = ((np.arange(side) + 0.5) / side - 0.5) * self.size
-        grid = np.column_stack([axis.ravel() for axis in np.meshgrid(steps, -steps)])
-        return grid[np.hypot(*grid.T) <= self.size / 2] if self.shape == Shape.CIRCLE else grid
+        return _offsets(self).copy()
 
     @property
     def point_ids(self) -> list[str]:
@@ -72,6 +70,14 @@ class Layout:
             angles = np.linspace(0, 2 * np.pi, 48, endpoint=False)
             corners = np.column_stack([np.cos(angles), np.sin(angles)])
         return displace(lon, lat, corners * self.size / 2)
+
+
+@lru_cache
+def _offsets(layout: Layout) -> Floats:
+    side = 1 if layout.shape == Shape.POINT else layout.points_per_side
+    steps = ((np.arange(side) + 0.5) / side - 0.5) * layout.size
+    grid = np.column_stack([axis.ravel() for axis in np.meshgrid(steps, -steps)])
+    return grid[np.hypot(*grid.T) <= layout.size / 2] if layout.shape == Shape.CIRCLE else grid
 
 
 def displace(lon: float, lat: float, offsets: Floats) -> list[list[float]]:

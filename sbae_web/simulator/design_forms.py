@@ -67,7 +67,11 @@ class DesignForm(forms.Form):
         help_text=_("Each is tried: 200000 400000. With none, the whole grid is measured."),
     )
     exponent = forms.FloatField(
-        label=_("Exponent t"), min_value=0, max_value=2, initial=0.7, help_text=_("Intensities follow sᵗ / √cost.")
+        label=_("Exponent t"),
+        min_value=0,
+        max_value=2,
+        initial=0.7,
+        help_text=_("A stratum is sampled in proportion to sᵗ / √cost, where s is how much its volume varies."),
     )
     permanent = forms.FloatField(label=_("Permanent, in percent"), min_value=0, max_value=100, initial=25)
     unstratified = forms.BooleanField(label=_("Also try it without strata"), required=False)
@@ -161,7 +165,7 @@ class ComparisonForm(forms.Form):
         if len({design["name"] for design in self.tried}) < len(self.tried):
             self.add_error(None, gettext("Give each design a name of its own, and each budget once."))
         if len(self.tried) > MOST_DESIGNS:
-            text = gettext("Compare up to %(limit)s designs at once, counting each budget and unstratified twin.")
+            text = gettext("Compare up to %(limit)s designs at once, counting each budget and each try without strata.")
             self.add_error(None, text % {"limit": MOST_DESIGNS})
 
     def start(self, user: User) -> Simulation:

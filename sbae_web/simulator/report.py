@@ -156,12 +156,14 @@ class ComparisonReport:
             else:
                 yield Text(str(KINDS[wish.kind]))
             if limits := [number(row["estimate"], 1) for row in figures.matching("volume_limit", design=name)]:
-                yield Text(_("The volume classes part at %(limits)s.") % {"limits": " / ".join(limits)})
+                yield Text(_("The volume classes are divided at %(limits)s.") % {"limits": " / ".join(limits)})
             strata = zip(*(figures.matching(f"stratum_{key}", design=name) for key in titles), strict=True)
             if len(rows := [[own[0]["stratum"], *(row["estimate"] for row in own)] for own in strata]) > 1:
                 yield Table([Column(_("Stratum")), *(Column(title, "area") for title in titles.values())], rows, 2)
         if any(max(self.simulation.wish(at).class_counts) > 1 for at in range(len(self.names))):
-            text = _("S, C and V are the slope, cost and volume class, from 1. A stratum with + took in thinner ones.")
+            text = _(
+                "S, C and V are the slope, cost and volume class, from 1. A + marks small strata that were merged."
+            )
             yield Text(text, "help")
 
     def _inputs(self) -> Iterator[Part]:

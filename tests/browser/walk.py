@@ -52,9 +52,10 @@ def set_imagery(page, source, bands=""):
 
 def add_member(page, name, role):
     go(page, "Members")
-    page.get_by_label("Username").fill(name)
-    page.get_by_label("First password").fill(PASSWORD)
-    page.get_by_label(role, exact=True).check()
+    form = page.locator("form", has_text="Add a member")
+    form.get_by_label("Username").fill(name)
+    form.get_by_label("First password").fill(PASSWORD)
+    form.get_by_label(role, exact=True).check()
     press(page, "Add member")
 
 

@@ -22,7 +22,7 @@ def refuse_other_design(table: Table, design: str) -> None:
         column.refuse_values(
             lambda value: design not in DRAWN_DESIGNS.get(name_key(value), USES),
             lambda value: Notice(
-                "These plots were drawn by the %(drawn)s design, not by %(design)s. Choose that design.",
+                "These plots were drawn by the %(drawn)s design, not by %(design)s. Choose the former.",
                 drawn=value,
                 design=design,
             ),

@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 from estimation.notices import InputError, Notice, listed
+from sbae_web.files.needs import check_needs
 from sbae_web.files.reader import Source
 
 _GROUPED = ("stratum", "strata", "cluster", "area", "per")
@@ -70,17 +71,8 @@ class Description:
         for pair in (("units", "strata"), ("clusters", "cells"), ("predicted", "cells"), _MAPPED, ("by", "domain_map")):
             if all(map(self.has, pair)):
                 raise InputError(Notice("Give only one of: %(names)s.", names=_options(pair)))
-        for name, needed in (
-            *(("cells", "predictors"), ("predictors", "cells"), ("intersections", "by")),
-            *(("stratum_strips", "strata"), ("domain_map", "strata")),
-        ):
-            if self.has(name) and not self.has(needed):
-                text = Notice(
-                    "--%(option)s has no effect without --%(needed)s.",
-                    option=name.replace("_", "-"),
-                    needed=needed,
-                )
-                raise InputError(text)
+        needs = {"cells": "predictors", "predictors": "cells", "intersections": "by"}
+        check_needs(needs | {"stratum_strips": "strata", "domain_map": "strata"}, self.has)
 
 
 def _options(names: Sequence[str]) -> str:

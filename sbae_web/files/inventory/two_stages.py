@@ -46,7 +46,7 @@ def analyse_strips(plots: Plots, findings: Findings) -> None:
     findings.notes.append(note)
     findings.explain_totals(description.area)
     if stratum_strips is not None:
-        findings.notes.append(Notice("The strata's variances are given the number of strips that cross each."))
+        findings.notes.append(Notice("The strata's variances take the number of strips in each as fixed."))
 
 
 def _scaled(found: DomainEstimates, factor: float) -> DomainEstimates:

@@ -7,6 +7,7 @@ import numpy as np
 
 from estimation.arrays import Floats
 from estimation.notices import InputError, Notice, listed
+from sbae_web.files.needs import check_needs
 from sbae_web.files.numbers import read_numbers
 from sbae_web.files.reader import ReadOptions, Source, read_table
 from sbae_web.files.text import name_key
@@ -41,12 +42,7 @@ class Inputs:
             raise InputError(Notice("Give a map of land classes, one of predicted values, or both."))
         if {"values", "images"} <= given:
             raise InputError(Notice("Give only one of: %(names)s.", names="--values, --images"))
-        for name, needed in NEEDS.items():
-            if name in given and needed not in given:
-                option, needed = (each.replace("_", "-") for each in (name, needed))
-                raise InputError(
-                    Notice("--%(option)s has no effect without --%(needed)s.", option=option, needed=needed)
-                )
+        check_needs(NEEDS, given.__contains__)
 
 
 def read_speeds(inputs: Inputs, codes: Sequence[str]) -> tuple[list[str], Floats, Floats]:

@@ -108,7 +108,7 @@ def _factors(reader: RunReader, stocks: Stocks) -> Iterator[Part]:
         columns, [[reader.subject(line), line["estimate"], line["se"]] for line in reader.lines("emission_factor")]
     )
     text = _(
-        "Emissions are each transition's area times the stock before, less the stock after. Only living biomass "
+        "Emissions are each transition's area times the fall in its stock. Only living biomass "
         "counts. The variance uses the covariances of the areas and of the stocks, and counts a shared stock once. "
         "The Monte Carlo interval rests on %(draws)s draws with seed %(seed)s."
     )
