@@ -54,7 +54,7 @@ def with_sbae(step: str) -> None:
     from django.core.management import call_command
 
     from sbae_web.accounts.models import User
-    from sbae_web.exchange.forms import LabelColumnsForm
+    from sbae_web.exchange.label_form import LabelColumnsForm
     from sbae_web.exchange.uploads import store_upload
     from sbae_web.jobs import runner
     from sbae_web.projects import services, survey

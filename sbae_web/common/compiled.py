@@ -62,7 +62,7 @@ def _execute(sql: str, params: list[Any]) -> list[Any]:
     # A cursor that is used again has its converters ready.
     cursors = vars(connection.connection).setdefault("kept_cursors", LRUCache(KEPT_CURSORS))
     if (kept := cursors.get(sql)) is None:
-        kept = cursors[sql] = ServerBindingCursor(connection.connection)
+        kept = cursors[sql] = ServerBindingCursor(connection.connection)  # type: ignore[call-arg]
     connection._prepare_cursor(kept).execute(sql, params)
     return kept.fetchall() if kept.rownumber is not None else []
 

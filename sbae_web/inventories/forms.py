@@ -9,7 +9,7 @@ from django.utils.translation import gettext_lazy as _
 from estimation.notices import InputError
 from sbae_web.common.forms import FilesField
 from sbae_web.common.notices import localised
-from sbae_web.exchange.forms import column_field
+from sbae_web.exchange.columns_form import column_field
 from sbae_web.files.inventory.cautions import CLUSTER_NAMES, DRAWN_DESIGNS
 from sbae_web.files.inventory.description import FILES, NEEDS, USES, Description
 from sbae_web.files.tables import STRATUM_NAMES

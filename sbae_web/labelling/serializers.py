@@ -31,12 +31,16 @@ def labels_field(**options: bool) -> serializers.DictField:
 
 @cache
 def _shared(kind: type[serializers.Serializer]) -> serializers.Serializer:
-    """Making its fields takes longer than checking a plot, and `run_validation` keeps nothing."""
     return kind()
 
 
 def validated(kind: type[serializers.Serializer], request: Request) -> dict[str, Any]:
-    return dict(_shared(kind).run_validation([] if request.data is None else request.data))
+    # On the quick path, making the fields would take longer than checking the plot.
+    if kind in (NextSerializer, SubmissionSerializer) and request.data is not None:
+        return dict(_shared(kind).run_validation(request.data))
+    serializer = kind(data=request.data)
+    serializer.is_valid(raise_exception=True)
+    return dict(serializer.validated_data)
 
 
 def seconds_field() -> serializers.FloatField:

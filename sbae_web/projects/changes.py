@@ -103,7 +103,8 @@ def _survey(project: Project) -> State:
     for date in project.dates.all():
         state[date] = Notice("date “%(name)s”", name=date.label), {}
     for question in project.questions.all():
-        names = ("text", "kind", "required", "minimum", "maximum", "show_if", "show_if_codes", "retired")
+        names = ["text", "kind", "minimum", "maximum", "show_if", "show_if_codes", "retired"]
+        names += [] if question.is_legend else ["required"]
         state[question] = Notice("question “%(name)s”", name=question.text), _fields(question, *names)
     for entry in LegendClass.objects.filter(question__project=project).annotate(pictures=Count("examples")):
         fields = _fields(entry, "name", "colour", "definition", "missing", "retired") | {"examples": entry.pictures}

@@ -46,7 +46,7 @@ WAYS = {
 # What belongs to the installation, or is worked out again.
 LEFT_OUT = {
     *("projects.membership", "imagery.coverage", "imagery.chip", "imagery.waitingplot", "exchange.export"),
-    *("review.qualityreport", "projects.invitation", "simulator.chunk", "transfer.intake"),
+    *("review.qualityreport", "projects.invitation", "jobs.worker", "simulator.chunk", "transfer.intake"),
 }
 
 

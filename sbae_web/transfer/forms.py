@@ -9,7 +9,7 @@ from django.utils.translation import gettext_lazy as _
 
 from sbae_web.common.forms import FilesField
 from sbae_web.common.notices import faults_shown_on
-from sbae_web.exchange.forms import ROLE_TITLES, column_field, projection_field
+from sbae_web.exchange.columns_form import ROLE_TITLES, column_field, projection_field
 from sbae_web.files.label_sources import ELSE
 from sbae_web.files.label_years import refuse_reversed
 from sbae_web.projects.models import DESIGN_NAMES

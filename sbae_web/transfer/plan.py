@@ -8,7 +8,7 @@ from typing import Any, Self
 
 from estimation import DesignKind
 from estimation.notices import InputError, Notice, listed
-from sbae_web.exchange.forms import LABEL_ROLES
+from sbae_web.exchange.label_form import LABEL_ROLES
 from sbae_web.files import guessing, strata
 from sbae_web.files.dialects import with_ids
 from sbae_web.files.label_file import LabelFile, PlaceColumns

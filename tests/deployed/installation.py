@@ -12,6 +12,7 @@ import urllib3
 from tests.servers import Server, wait_for
 
 ROOT, PASSWORD = Path(__file__).parents[2], "tall trees 2024"
+TESTS_OWN = ("DATABASE_URL", "CELERY_BROKER_URL", "DJANGO_ALLOW_ASYNC_UNSAFE")
 SETUP = """
 from tests.deployed.installation import fill
 fill({plots}, {interpreters})
@@ -66,9 +67,7 @@ class Web(Process):
 
 class Installation:
     def __init__(self, home, **settings):
-        inherited = {
-            name: value for name, value in os.environ.items() if name not in ("DATABASE_URL", "CELERY_BROKER_URL")
-        }
+        inherited = {name: value for name, value in os.environ.items() if name not in TESTS_OWN}
         self.home, self.environment = home, inherited | {"SBAE_HOME": str(home), "PYTHONPATH": str(ROOT)} | settings
         self.headers = {}
         self.tokens, self.address, self.pool = {}, "", urllib3.PoolManager(retries=False, timeout=60, maxsize=16)

@@ -107,7 +107,8 @@ def test_the_services_come_up_healthy_and_share_the_work(tmp_path, sbae):
 
         values = str(write_maps(tmp_path)["values"])
         grid = ["--spacing", "300", "--plots", "5", "--plot-spacing", "100", "--volume-classes", "3"]
-        alone = next(row["se"] for row in sbae.result("simulate", "--values", values, *grid)["rows"] if row["se"])
+        rows = sbae.result("simulate", "--values", values, *grid)["rows"]
+        alone = next(row["se"] for row in rows if row["quantity"] == "mean")
         assert float(site.python(SIMULATE.format(path=values))) == alone
 
         for each in (*workers, web):

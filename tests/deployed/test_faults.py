@@ -121,7 +121,7 @@ def test_a_job_that_loses_postgresql_ends_with_the_same_result(server):
 
 
 def fill_up(path):
-    with suppress(OSError), path.open("wb", buffering=0) as file:
+    with suppress(OSError), path.open("ab", buffering=0) as file:
         while True:
             file.write(bytes(1 << 20))
 
@@ -157,15 +157,15 @@ def test_the_disk_fills_during_an_upload(tmp_path, options):
 
             refused = upload(site, 20, midway=lambda: fill_up(seen / "filler"))
             assert (refused.status, "disk is too full" in refused.json()["detail"]) == (507, True)
-            fill_up(seen / "more")
-            # The database's files may have some room left inside them.
-            routes = (f"interpretations/{uuid.uuid4()}/" for _ in range(500))
-            saves = ((route, site.call("i0", "PUT", route, json=labels_for(offer)).status) for route in routes)
-            route, status = next(save for save in saves if save[1] != 201)
+            # The database's files may have some room left inside them, and the upload's is freed a moment later.
+            for _ in range(500):
+                fill_up(seen / "filler")
+                route = f"interpretations/{uuid.uuid4()}/"
+                if (status := site.call("i0", "PUT", route, json=labels_for(offer)).status) != 201:
+                    break
             assert status == 507
             assert not [path for path in (seen / "uploads").rglob("*") if path.is_file()]
 
-            for name in ("filler", "more"):
-                (seen / name).unlink()
+            (seen / "filler").unlink()
             assert site.call("i0", "PUT", route, json=labels_for(offer)).status == 201
             assert upload(site, 0.1).json()["outcome"][0].startswith("Plots added: 5.")

@@ -43,4 +43,5 @@ def team(db):
     """Its plots lie at latitude 0.9, from longitude 10 eastwards in steps of 0.001."""
     team = Team(dates="2018 2020")
     team.add_plots(5)
+    team.project.jobs.all().delete()
     return team

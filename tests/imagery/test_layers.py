@@ -6,6 +6,7 @@ from sbae_web.imagery.layers import imagery_record, plot_imagery
 from sbae_web.imagery.preparation import prepare_plots
 from sbae_web.imagery.signals import imagery_changed
 from sbae_web.jobs.services import cancel_job
+from sbae_web.projects.snapshot import survey_of
 from tests.imagery.steps import add, as_file, decoded, edit, flat, geotiff, imagery, plot, prepare, run_jobs
 from tests.site.team import Team
 
@@ -40,6 +41,7 @@ def test_the_record_takes_one_query_and_never_raises(team, django_assert_num_que
     new = add(team, "t2", kind="xyz", url=TILES, name="New")
     team.post("sam", "remove-imagery", old.pk)
     first = plot(team)
+    survey_of(team.project)
     with django_assert_num_queries(1):
         record = imagery_record(team.project, first, {"t1": f"s{old.pk}", "t9": "s1"})
     assert record == {

@@ -7,7 +7,7 @@ from django.apps import apps
 
 from sbae_web.audit.verification import verify
 from sbae_web.jobs import runner
-from sbae_web.projects.models import Project
+from sbae_web.projects.models import Change, Project
 from sbae_web.transfer.archived import LEFT_OUT, WAYS, archived_models, rows_of
 from tests.site.team import Team
 from tests.site.test_additions import drawn, raster  # noqa: F401
@@ -27,6 +27,8 @@ def archive_of(team):
 def contents(team):
     history = [row | {"revision": ""} for row in csv_rows(team.export("history"))]
     counts = {model: rows_of(team.project, model).count() for model in archived_models()}
+    # The log goes on in the copy, with who joined it.
+    counts[Change] = list(Change.objects.filter(project=team.project).exclude(topic="members").values_list("text"))
     return history, team.export("plots"), counts
 
 

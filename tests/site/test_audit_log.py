@@ -29,7 +29,6 @@ def test_changes_to_the_survey_are_logged_and_stay_text(team):
         context = team.get("sam", "question", "land_use").context
         typed = filled_in([context["form"], context["classes"].management_form, *context["classes"]])
         typed = {name: value for name, value in typed.items() if value is not False}
-        del typed["required"]
         team.post("sam", "question", "land_use", **typed | {f"{context['classes'].prefix}-0-name": "=<b>Woods"})
 
     assert logged_by(team, rename) == [("sam", "Changed: class “Forest land”", "Name", "Forest land", "'=<b>Woods")]

@@ -1,12 +1,15 @@
 import uuid
 
 import pytest
+from django.contrib.sessions.models import Session
 from django.db import connection
 from django.test.utils import CaptureQueriesContext
 from django.utils import timezone
 
 from sbae_web.common.compiled import compiled
+from sbae_web.exchange.plot_import import store_plots
 from sbae_web.labelling.models import Assignment
+from sbae_web.projects.models import Plot
 
 
 def done_before(project, when, unwanted, purpose, is_reversed):
@@ -52,3 +55,19 @@ def test_claiming_and_saving_read_no_whole_table_and_sort_no_queue(sampled):
             plan = " ".join(step[-1] for step in cursor.execute(f"EXPLAIN QUERY PLAN {sql}"))
         assert "SCAN" not in plan and ("(current_id=?)" not in plan or '"current_id" IS NULL' not in sql), sql
         assert "TEMP B-TREE" not in plan or '"position" ASC' not in sql, sql
+
+
+@pytest.mark.skipif(connection.vendor != "postgresql", reason="SQLite plans without statistics.")
+def test_postgresql_knows_of_imported_plots_at_once(team, django_capture_on_commit_callbacks):
+    with django_capture_on_commit_callbacks(execute=True):
+        store_plots(team.project, [Plot(project=team.project, key=str(n), lon=10, lat=1) for n in range(321)])
+    with connection.cursor() as cursor:
+        cursor.execute("SELECT reltuples FROM pg_class WHERE relname = 'projects_plot'")
+        assert cursor.fetchone() == (321,)
+
+
+@pytest.mark.parametrize("change", [{"expire_date": timezone.now()}, {"session_key": "another1"}])
+def test_a_session_that_has_ended_signs_nobody_in(team, change):
+    assert team.client("ana").get("/api/v1/projects/").status_code == 200
+    Session.objects.update(**change)
+    assert team.client("ana").get("/api/v1/projects/").status_code == 401

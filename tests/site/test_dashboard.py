@@ -98,7 +98,7 @@ def test_a_large_projects_figures_come_from_a_job_in_a_fixed_number_of_queries(d
         team.label_all("ana")
         assert not team.get("sam", "dashboard").context["figures"]
         team.get("sam", "dashboard")
-        runner.run(team.project.jobs.get().pk)
+        runner.run(team.project.jobs.get(kind="quality").pk)
         team.label_all("ben", "other")
         assert "More work has come in since" in team.post("sam", "dashboard").text
         runner.run(team.project.jobs.get(state="queued").pk)

@@ -25,7 +25,7 @@ def test_no_template_holds_words_outside_a_translation():
         text = re.sub(markup, " ", path.read_text(encoding="utf-8"), flags=re.DOTALL)
         spoken = re.findall(r'(?:title|placeholder|aria-label|alt|data-confirm)="([^"]*)"', text)
         found |= set(re.findall(r"(?<!&)\b[A-Za-z]{3,}", " ".join([re.sub(r"<[^>]*>", " ", text), *spoken])))
-    assert found <= {"sbae", "Google", "Earth", "PDF", "CSV", "JSON"}
+    assert found <= {"sbae", "Google", "Earth", "PDF", "CSV", "JSON", "API", "Redis", "GeoPackage"}
 
 
 def test_the_browsers_language_is_used_until_another_is_chosen(team):
