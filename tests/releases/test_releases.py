@@ -38,9 +38,9 @@ def facts_of(release):
 
 def assert_same_figures(rows, expected):
     """A later version may add columns."""
-    assert [{name: row[name] for name in old} for row, old in zip(rows, expected, strict=True)] == [
-        pytest.approx(row, rel=1e-9, abs=1e-9) for row in expected
-    ]
+    for row, old in zip(rows, expected, strict=True):
+        for name, value in old.items():
+            assert row[name] == (pytest.approx(value, rel=1e-9, abs=1e-9) if type(value) is float else value), old
 
 
 def assert_serves(site, facts):
