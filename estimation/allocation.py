@@ -137,7 +137,7 @@ class Allocator:
             deviations = deviations / np.where(expected.mean > 0, expected.mean, 1)
         spread = np.linalg.norm(deviations, axis=1)
         if not spread.any():
-            raise InputError(Notice("This allocation needs an expected share between 0 and 100% in some stratum."))
+            raise InputError(Notice("This allocation needs an expected share between 0 and 100%% in some stratum."))
         if self.method == Method.NEYMAN:
             return expected.weights * spread
         return expected.weights * spread**self.exponent / np.sqrt(expected.costs)

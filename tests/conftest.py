@@ -1,6 +1,7 @@
 import json
 
 import pytest
+from django.db.models.sql.compiler import SQLCompiler
 from hypothesis import settings
 
 from sbae_web.cli.main import main
@@ -37,6 +38,19 @@ class Command:
 def sbae(tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
     return Command(tmp_path, capsys)
+
+
+@pytest.fixture(autouse=True)
+def locks_need_a_transaction(monkeypatch):
+    """PostgreSQL refuses a row lock outside one, which SQLite and a test's own transaction would both hide."""
+    as_sql = SQLCompiler.as_sql
+
+    def checked(compiler, *arguments, **options):
+        if compiler.query.select_for_update and all(each._from_testcase for each in compiler.connection.atomic_blocks):
+            pytest.fail("A row is locked outside a transaction.")
+        return as_sql(compiler, *arguments, **options)
+
+    monkeypatch.setattr(SQLCompiler, "as_sql", checked)
 
 
 @pytest.fixture(scope="session")

@@ -89,6 +89,10 @@ class RandomPlan(Plan):
             values = landscape.groups[found["ground"] >> 8] == wish.target if wish.target else found["value"]
             deviations.append([values.std(dtype=float)])
         spread, ones = np.array(deviations), np.ones(len(self.areas))
+        if wish.allocation == Method.NEYMAN and not spread.any():
+            raise InputError(Notice("Nothing varies within these strata. Choose another allocation than Neyman's."))
+        if landscape.plot_minutes.any():
+            self.warnings.append(Notice("Plots at random get no cost. Only a grid of clusters is costed."))
         self.counts = Allocator(Expectations(self.areas, spread, spread, ones), Method(wish.allocation), 2).allocate(
             wish.size
         )
@@ -205,10 +209,8 @@ class GridPlan(Plan):
             return sizes
         if budget < fewest @ days:
             text = Notice(
-                "The budget pays for %(days)s crew days, but two clusters in each of %(count)s strata take %(needed)s. "
-                "Raise it, or use fewer classes.",
+                "The budget pays for %(days)s crew days, but two clusters in each stratum take %(needed)s. Raise it.",
                 days=f"{budget:.1f}",
-                count=len(sizes),
                 needed=f"{fewest @ days:.1f}",
             )
             raise InputError(text)

@@ -131,7 +131,7 @@ def curves(
     for title, point in marks.items():
         axes.plot(*point, "o", markersize=14, markerfacecolor="none", markeredgecolor="black")
         axes.annotate(title, point, xytext=(0, -20), textcoords="offset points", ha="center")
-    axes.set(xlabel=x_name, ylabel=y_name, xlim=(0, None), ylim=(0, 1.05 * axes.get_ylim()[1]))
+    axes.set(xlabel=x_name, ylabel=y_name, xlim=(0, 1.03 * axes.get_xlim()[1]), ylim=(0, 1.05 * axes.get_ylim()[1]))
     axes.grid(color="#e3e8e4")
     figure.legend(loc="outside upper right", ncols=3)
     return figure

@@ -1,7 +1,9 @@
+import re
 from typing import Any
 
 from django import forms
 from django.http import HttpRequest
+from django.utils.translation import gettext
 
 
 def submitted(request: HttpRequest) -> dict[str, Any]:
@@ -36,4 +38,6 @@ class NumbersField(forms.CharField):
 
     def clean(self, value: Any) -> list[Any]:
         words = super().clean(value).replace(";", " ").split()
+        if any(re.fullmatch(r"0\d\d,?|[1-9]\d*([.,]\d{3})+,?", word) for word in words):
+            raise forms.ValidationError(gettext("Write each number without separators, such as 200000."))
         return [self.each.clean(word.rstrip(",")) for word in words]

@@ -49,7 +49,7 @@ class Source:
 
     @cached_property
     def point_columns(self) -> list[str]:
-        return _keys(self.plots.exclude(point_columns=None), "point_columns")
+        return _keys(self.plots.filter(point_columns__isnull=False), "point_columns")
 
     @cached_property
     def extra_columns(self) -> list[str]:

@@ -121,7 +121,7 @@ def _overhangs(project: Project, plot: Plot) -> bool:
 def _refuse_swapped(project: Project, file: PlotFile) -> None:
     """By the plots and the imagery that the project has."""
     known: list[Any] = [*project.plots.exclude(lon=None).values_list("lon", "lat")[:1000]]
-    for bounds in project.sources.filter(removed=False).exclude(bounds=None).values_list("bounds", flat=True):
+    for bounds in project.sources.filter(removed=False).values_list("bounds", flat=True):
         known += [bounds[:2], bounds[2:]] if bounds else []
     if known:
         low, high = np.min(known, axis=0) - NEAR_DEGREES, np.max(known, axis=0) + NEAR_DEGREES

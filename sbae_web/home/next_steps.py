@@ -50,7 +50,8 @@ class Guide:
         project = self.project
         has_plots = project.plots.filter(in_sample=True).exists()
         has_grid = project.plots.filter(grid_order__isnull=False).exists()
-        steps = [self._step(_("Upload the sample plots."), _("Upload plots"), "plots", has_plots)]
+        text = _("Upload the sample plots, or draw them under “Sample design”.")
+        steps = [self._step(text, _("Upload plots"), "plots", has_plots)]
         if has_grid:
             steps = [self._step(_("Draw the plots from the dense grid."), _("Two phases"), "grid-subsample", has_plots)]
         elif DesignKind(project.design).uses_strata:

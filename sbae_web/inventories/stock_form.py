@@ -1,7 +1,7 @@
 """The carbon stock of each class, typed in or taken from an inventory."""
 
 from dataclasses import dataclass
-from itertools import pairwise
+from itertools import chain, pairwise
 from typing import Any
 
 import numpy as np
@@ -53,14 +53,13 @@ class StockForm(forms.Form):
     def __init__(self, run: EstimateRun, chosen: Inventory | None = None, **arguments: Any) -> None:
         """Only the stocks of a `chosen` inventory are proposed, whatever was used the last time."""
         self.run, self.classes = run, {entry["code"]: entry["name"] for entry in run.facts["classes"]}
-        earlier = run.project.runs.filter(facts__has_key="stock_answers").values_list("facts", flat=True).first()
-        remembered = (run.facts if "stock_answers" in run.facts else earlier or {}).get("stock_answers", {})
+        newest_first = chain([run.facts], run.project.runs.values_list("facts", flat=True).iterator(10))
+        remembered: Any = next((facts["stock_answers"] for facts in newest_first if "stock_answers" in facts), {})
         super().__init__(initial=dict(remembered), **arguments)
         self.measured = {
             f"{inventory.number}-{at}": Measured(inventory, at, line)
-            for inventory in run.project.inventories.filter(answers__unit__in=[unit.value for unit in UNITS]).exclude(
-                finished=None
-            )
+            for inventory in run.project.inventories.exclude(finished=None)
+            if inventory.answers.get("unit") in [unit.value for unit in UNITS]
             for at, domain in enumerate(inventory.means["domains"])
             if (line := Figures(inventory.rows).one("mean", domain=domain)) and line["se"] is not None
         }

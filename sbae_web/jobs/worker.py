@@ -21,7 +21,7 @@ from sbae_web.jobs.services import rescue_jobs
 ROUNDS_IN_PATIENCE = 4.5
 # Preparing imagery mostly waits on the network, and keeps one of these for each project that does.
 THREADS = 5
-NICENESS = 15
+NICENESS = 7
 FORGOTTEN_AFTER = timedelta(days=1)
 ALONE = ("--without-heartbeat", "--without-mingle", "--without-gossip")
 logger = logging.getLogger(__name__)

@@ -113,7 +113,7 @@ class ComparisonReport:
         for at, (key, heights) in enumerate(zip(self.headlines[:2], errors, strict=False)):
             lines: dict[str, list[tuple[float, float]]] = {}
             for design, cost, error in zip(self.simulation.designs, cells[-1], heights, strict=True):
-                if error is not None:
+                if error is not None and cost is not None:
                     lines[design["series"]] = sorted([*lines.get(design["series"], []), (cost, 100 * error)])
             if lines:
                 draw = partial(charts.curves, lines, [*efforts.values()][-1], f"{self._title(*key)}, CV (%)", {})

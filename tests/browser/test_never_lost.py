@@ -4,6 +4,7 @@ from datetime import timedelta
 
 import pytest
 from django.contrib.sessions.models import Session
+from django.db import transaction
 from django.utils import timezone
 from playwright.sync_api import Error, expect
 
@@ -158,7 +159,8 @@ def test_labels_that_the_server_refuses_come_back_for_mending(desk, team, visito
     ana.holds_ahead(5)
     # As if the page's own check had missed a rule.
     add_rule(team, "transition", "forest", "other")
-    Claim.objects.update(survey_version=next_version(team.project))
+    with transaction.atomic():
+        Claim.objects.update(survey_version=next_version(team.project))
     ana.page.route("**/next/", lambda route: route.fulfill(status=204))
     refused = ana.reference
     ana.keys("1 d 6")

@@ -6,6 +6,7 @@ import sqlite3
 from copy import deepcopy
 from pathlib import Path
 
+import psycopg
 import pytest
 from drf_spectacular.generators import SchemaGenerator
 
@@ -76,6 +77,15 @@ def test_a_data_folder_opens_whole(release, tmp_path):
 def test_a_backup_is_restored_on_postgresql(release, postgres, tmp_path):
     (site := Installation(tmp_path, DATABASE_URL=postgres.new_database())).run("restore", release / "backup.zip")
     assert_serves(site, facts_of(release))
+
+
+def test_json_that_0_1_0_stored_on_postgresql_is_converted(postgres, tmp_path):
+    site = Installation(tmp_path, DATABASE_URL=(url := postgres.new_database())).fill(plots=1)
+    with psycopg.connect(url, autocommit=True) as database:
+        database.execute("""ALTER TABLE projects_plot ALTER attributes TYPE jsonb USING '{"b": 1, "a": "é"}'""")
+        database.execute("DELETE FROM django_migrations WHERE app = 'common'")
+        site.run("manage", "migrate", "-v0")
+        assert database.execute("SELECT attributes FROM projects_plot").fetchall() == [('{"a": "é", "b": 1}',)]
 
 
 @having("archive.zip")

@@ -71,3 +71,8 @@ def test_a_session_that_has_ended_signs_nobody_in(team, change):
     assert team.client("ana").get("/api/v1/projects/").status_code == 200
     Session.objects.update(**change)
     assert team.client("ana").get("/api/v1/projects/").status_code == 401
+
+
+def test_stored_json_keeps_the_order_of_its_keys(sampled):
+    sampled.project.plots.update(attributes={"province": 1e22, "b": 1.0, "a": None})
+    assert repr(sampled.project.plots.first().attributes) == "{'province': 1e+22, 'b': 1.0, 'a': None}"

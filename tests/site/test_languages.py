@@ -1,3 +1,4 @@
+import ast
 import io
 import re
 from pathlib import Path
@@ -44,3 +45,15 @@ def test_a_stored_warning_and_its_figures_follow_the_readers_language(sampled):
     assert "left out" not in page
     assert re.search(r"1 de 20", page)
     assert re.search(r"1\D234,5", page)
+
+
+def test_no_notice_has_a_bare_percent_sign():
+    """It would fail only when the fault that it describes occurs."""
+    paths = [path for pattern in translations.SOURCES["django"][:3] for path in translations.ROOT.glob(pattern)]
+    nodes = (node for path in paths for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))))
+    calls = [node for node in nodes if isinstance(node, ast.Call) and getattr(node.func, "id", "") == "Notice"]
+    assert len(calls) > 300
+    for call in (call for call in calls if isinstance(call.args[0], ast.Constant)):
+        assert "%" not in translations.PLACEHOLDER.sub("", template := call.args[0].value), template
+        if all(names := {keyword.arg for keyword in call.keywords}):
+            assert set(re.findall(r"%\((\w+)\)", template)) <= names, template

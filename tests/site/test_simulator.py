@@ -3,9 +3,11 @@ import io
 import shutil
 
 import pytest
+from django import forms
 from django.core.files.uploadedfile import SimpleUploadedFile
 from pypdf import PdfReader
 
+from sbae_web.common.forms import NumbersField
 from sbae_web.jobs import runner
 from sbae_web.simulator.arrays import folder_of
 from sbae_web.simulator.chunks import Chunks
@@ -132,3 +134,10 @@ def test_clusters_become_the_plots_of_a_new_project(mapped):
     project = page.context["project"]
     assert {3} < {len(plot.own_points) for plot in project.plots.all()} <= {1, 2, 3}
     assert sum(stratum.size for stratum in project.strata.all()) == project.plots.count()
+
+
+@pytest.mark.parametrize("typed", ["100 000", "200,000", "200.000 300.000"])
+def test_a_budget_with_separators_is_not_guessed_at(typed):
+    with pytest.raises(forms.ValidationError, match="without separators"):
+        NumbersField(forms.FloatField()).clean(typed)
+    assert NumbersField(forms.FloatField()).clean("200000, 0.125 2.5") == [200_000, 0.125, 2.5]

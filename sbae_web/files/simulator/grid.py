@@ -23,6 +23,15 @@ MAX_PIXELS = 60_000_000
 # A map keeps its own grid if its pixels are square and this true to size everywhere.
 DISTORTION = 0.01
 MAX_BANDS = 64
+GAP_CODES = {-99999, -32768, -32767, -9999, -999, 9999, 32767, 65535}
+# A share of the land that is too small to warn of.
+SLIVERS = 0.001
+
+
+def _scaled(values: Floats, layer: ClassMap, band: int) -> Floats:
+    values *= layer.dataset.scales[band - 1]
+    values += layer.dataset.offsets[band - 1]
+    return values
 
 
 @dataclass(frozen=True)
@@ -62,33 +71,60 @@ class Grid:
         width, height = np.ceil(size / step).astype(int).tolist()
         return cls(crs, tuple(map(float, (transform @ Affine.scale(step))[:6])), width, height, metres * step)
 
+    def as_fine_as(self, other: Self) -> Self:
+        """Each pixel is cut into equal ones, as far as there is room, so that areas stay as they are."""
+        room = int((MAX_PIXELS / (self.width * self.height)) ** 0.5)
+        parts = max(1, min(round(self.metres / other.metres), room))
+        transform = tuple(map(float, (Affine(*self.transform) @ Affine.scale(1 / parts))[:6]))
+        return type(self)(self.crs, transform, self.width * parts, self.height * parts, self.metres / parts)
+
     @property
     def shape(self) -> tuple[int, int]:
         return self.height, self.width
 
-    def read(self, layer: ClassMap, band: int = 1, resampling: Resampling = Resampling.nearest) -> Floats:
-        """NaN where the layer has no value."""
+    def _stored(self, layer: ClassMap, band: int, resampling: Resampling) -> Floats:
         grid = {"crs": self.crs, "transform": Affine(*self.transform), "width": self.width, "height": self.height}
         with WarpedVRT(layer.dataset, dtype="float32", nodata=np.nan, resampling=resampling, **grid) as aligned:
             values = aligned.read(band)
         values[~(np.abs(values) < 1e30)] = np.nan
         return values
 
-    def measures(self, source: Source, resampling: Resampling = Resampling.nearest) -> Floats:
+    def read(self, layer: ClassMap, band: int = 1, resampling: Resampling = Resampling.nearest) -> Floats:
+        """With the scale and offset that the file declares. NaN where it has no value."""
+        return _scaled(self._stored(layer, band, resampling), layer, band)
+
+    def _codes(self, source: Source, resampling: Resampling = Resampling.nearest) -> Floats:
         with open_map(*source) as layer:
-            values = self.read(layer, resampling=resampling)
+            values = self._stored(layer, 1, resampling)
         self._refuse_elsewhere(source, np.isfinite(values))
         return values
 
-    def areas(self, source: Source, naming: str = "") -> tuple[Ints, list[str]]:
+    def measures(self, source: Source, notes: list[Notice], *, smooth: bool = False) -> Floats:
+        """A usual code for no data that lies far beyond all other values is taken as one, though undeclared."""
+        values, has_gaps = self._codes(source), False
+        for code in {float(np.nanmin(values)), float(np.nanmax(values))} & GAP_CODES:
+            is_code = values == code
+            if 2 * values.max(where=np.isfinite(values) & ~is_code, initial=0) < code or code < 0:
+                values[is_code], has_gaps = np.nan, True
+                text = Notice("The value %(code)s in %(file)s is taken as no data.", code=int(code), file=source.name)
+                notes.append(text)
+        self._refuse_elsewhere(source, np.isfinite(values))
+        with open_map(*source) as layer:
+            # Smoothing would blend the code into its neighbours.
+            return self.read(layer, 1, Resampling.bilinear) if smooth and not has_gaps else _scaled(values, layer, 1)
+
+    def areas(self, source: Source, notes: list[Notice], naming: str = "") -> tuple[Ints, list[str]]:
         """From a raster of classes or from named polygons: each pixel's number from 1, or 0, and the names."""
         if not is_tiff(source.path):
             named = read_named_areas(content_of(source.path), source.name, naming)
             refuse_too_many(len(names := list(dict.fromkeys(name for name, _ in named))))
-            return self._burnt(source, [(shape, names.index(name) + 1) for name, shape in named]), names
+            burnt = self._burnt(source, shapes := [(shape, names.index(name) + 1) for name, shape in named])
+            if np.count_nonzero(burnt != self._burnt(source, shapes[::-1])) > SLIVERS * np.count_nonzero(burnt):
+                notes.append(Notice("Areas of %(file)s overlap. There, only the later one counts.", file=source.name))
+            return burnt, names
         with open_map(*source) as layer:
             codes = layer.census().values
-        values, numbers = self.measures(source), np.zeros(self.shape, dtype=np.uint8)
+        values, numbers = self._codes(source), np.zeros(self.shape, dtype=np.uint8)
         for at, code in enumerate(codes):
             numbers[values == np.float32(code)] = at + 1
         return numbers, [str(int(code)) for code in codes]
@@ -96,7 +132,7 @@ class Grid:
     def lines(self, source: Source) -> Flags:
         """From geodata, or from a raster that is above 0 on them."""
         if is_tiff(source.path):
-            return self._refuse_elsewhere(source, self.measures(source, Resampling.max) > 0)
+            return self._refuse_elsewhere(source, self._codes(source, Resampling.max) > 0)
         shapes = [(shape, 1) for _, shape in read_features(content_of(source.path), source.name)]
         return self._burnt(source, shapes, all_touched=True) > 0
 

@@ -29,7 +29,7 @@ def predict_values(inputs: Inputs, grid: Grid, notes: list[Notice]) -> Floats:
     seen = np.isfinite(at_plots := ratios[:, rows, columns].astype(float)).all(axis=0)
     model = VolumeModel.fit(at_plots[:, seen], volumes[inside][seen])
     values = model.predict(ratios).astype(np.float32)
-    factor = _calibration(inputs, grid, values) if "calibration" in inputs.files else 1
+    factor = _calibration(inputs, grid, values, notes) if "calibration" in inputs.files else 1
     a, b1, b2 = model.coefficients
     text = Notice(
         "The values are predicted as %(formula)s. It explains %(percent)s%% of the variance of the %(used)s field "
@@ -64,10 +64,10 @@ def _matched(inputs: Inputs, source: Source, grid: Grid) -> Floats:
     return bands
 
 
-def _calibration(inputs: Inputs, grid: Grid, values: Floats) -> float:
+def _calibration(inputs: Inputs, grid: Grid, values: Floats, notes: list[Notice]) -> float:
     """The factor that makes the predictions sum to what was measured, over areas with known means."""
     source = inputs.files["calibration"]
-    numbers, names = grid.areas(source, inputs.measured)
+    numbers, names = grid.areas(source, notes, inputs.measured)
     means, inside = np.array([parse_number(name, ".") for name in names]), (numbers > 0) & np.isfinite(values)
     if not (means >= 0).all() or not inside.any():
         text = Notice("Each area of %(file)s needs a measured mean, and some must lie on the images.", file=source.name)

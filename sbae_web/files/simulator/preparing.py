@@ -9,15 +9,15 @@ from typing import Any, Self
 import numpy as np
 import pandas as pd
 import rasterio
-from rasterio.enums import Resampling
 
 from estimation.arrays import Floats, Ints
 from estimation.notices import InputError, Notice, listed
 from estimation.simulation import Landscape, levelling_distance, semivariogram
 from estimation.simulation.landscape import list_by_stratum
 from estimation.simulation.prediction import fill_gaps
+from sbae_web.files.reader import Source
 from sbae_web.files.simulator.access import minutes_from_roads, slopes_of
-from sbae_web.files.simulator.grid import Grid
+from sbae_web.files.simulator.grid import SLIVERS, Grid
 from sbae_web.files.simulator.inputs import Inputs, read_speeds
 from sbae_web.files.simulator.predicting import predict_values
 
@@ -83,12 +83,18 @@ class Prepared:
 def prepare(inputs: Inputs, notes: list[Notice], progress: Callable[[float], None] = lambda _share: None) -> Prepared:
     inputs.check()
     files = inputs.files
-    grid = Grid.under(files.get("values") or files["classes"])
-    values = grid.measures(files["values"]) if "values" in files else None
+    # The map of classes is the region, whatever the other layers cover.
+    grid = Grid.under(files.get("classes") or files["values"])
+    values = None
+    if "values" in files:
+        grid = grid.as_fine_as(Grid.under(files["values"]))
+        if np.nanmin(values := grid.measures(files["values"], notes)) < 0:
+            text = Notice("%(file)s has values below zero. They count as they are.", file=files["values"].name)
+            notes.append(text)
     values = predict_values(inputs, grid, notes) if inputs.images else values
     progress(0.2)
     if "classes" in files:
-        classes, names = grid.areas(files["classes"])
+        classes, names = grid.areas(files["classes"], notes)
     else:
         classes, names = np.isfinite(np.asarray(values)).astype(np.uint8), [""]
     layers: dict[str, Any] = {}
@@ -109,10 +115,10 @@ def prepare(inputs: Inputs, notes: list[Notice], progress: Callable[[float], Non
     progress(0.8)
     districts, strata = list[str](), list[str]()
     if "districts" in files:
-        layers["districts"], districts = _on_land(*grid.areas(files["districts"], inputs.district_name), classes)
+        layers["districts"], districts = _on_land(grid, files["districts"], classes, notes, inputs.district_name)
     numbers: Ints = (classes > 0).view(np.uint8)
     if "strata" in files:
-        numbers, strata = _on_land(*grid.areas(files["strata"]), classes)
+        numbers, strata = _on_land(grid, files["strata"], classes, notes)
     layers |= list_by_stratum(numbers)
     layer_names = sorted({*files, *["values"] * (values is not None)})
     values = np.zeros(grid.shape, dtype=np.float32) if values is None else values
@@ -132,7 +138,7 @@ def prepare(inputs: Inputs, notes: list[Notice], progress: Callable[[float], Non
 
 def _terrain(inputs: Inputs, grid: Grid, classes: Ints, paces: Floats | None, notes: list[Notice]) -> dict[str, Any]:
     files, layers = inputs.files, dict[str, Any]()
-    elevation = grid.measures(files["elevation"], Resampling.bilinear) if "elevation" in files else None
+    elevation = grid.measures(files["elevation"], notes, smooth=True) if "elevation" in files else None
     if elevation is not None:
         layers["slopes"] = slopes_of(elevation, grid.metres)
         if np.isnan(elevation[classes > 0]).mean() > 0.01:
@@ -155,8 +161,19 @@ def _renumbered(numbers: Ints, names: list[str]) -> tuple[Ints, list[str]]:
     return np.r_[0, new + 1], titles.tolist()
 
 
-def _on_land(numbers: Ints, names: list[str], classes: Ints) -> tuple[Ints, list[str]]:
+def _on_land(
+    grid: Grid, source: Source, classes: Ints, notes: list[Notice], naming: str = ""
+) -> tuple[Ints, list[str]]:
     """Land that the areas leave out is one more."""
+    numbers, names = grid.areas(source, notes, naming)
+    if (share := np.count_nonzero((numbers == 0) & (classes > 0)) / np.count_nonzero(classes)) > SLIVERS:
+        text = Notice(
+            "%(percent)s%% of the land lies outside %(file)s, and is called %(name)s.",
+            percent=f"{100 * share:.2g}",
+            file=source.name,
+            name=UNMAPPED,
+        )
+        notes.append(text)
     numbers = np.where(numbers > 0, numbers, np.uint16(len(names) + 1)) * (classes > 0)
     new, titles = _renumbered(numbers, [*names, UNMAPPED])
     compact: Ints = new.astype(np.uint8) if len(titles) < 256 else new.astype(np.uint16)

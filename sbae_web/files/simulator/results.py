@@ -74,7 +74,8 @@ def design_rows(name: str, plan: Plan, facts: Facts, tally: Tally, day_cost: flo
     efforts = {"clusters": clusters, "crew_days": days, "cost": days * (day_cost or 0)}
     rows += [{"quantity": quantity, "estimate": amount} for quantity, amount in efforts.items() if amount]
     for title, stratum in zip(stratum_names(plan, facts), plan.strata, strict=True):
-        own = {"size": stratum.size, "drawn": stratum.drawn, "deviation": stratum.deviation, "days": stratum.days}
+        own = {"size": stratum.size, "drawn": stratum.drawn, "deviation": stratum.deviation}
+        own |= {"days": stratum.days} if plan.wish.kind == Kind.GRID else {}
         rows += [{"quantity": f"stratum_{key}", "stratum": title, "estimate": value} for key, value in own.items()]
     rows += [{"quantity": "volume_limit", "estimate": limit} for limit in plan.volume_limits.tolist()]
     return with_columns(({"design": name} | row for row in rows), KEYS, MORE)
