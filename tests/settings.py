@@ -14,6 +14,8 @@ atexit.register(shutil.rmtree, os.environ["SBAE_HOME"], ignore_errors=True)
 from sbae_web.settings import *  # noqa: E402, F403
 from sbae_web.settings import DATABASES, SBAE_HOME  # noqa: E402
 
+# Or each test client would list all static files.
+WHITENOISE_AUTOREFRESH = True
 PASSWORD_HASHERS = ["django.contrib.auth.hashers.MD5PasswordHasher"]
 if DATABASES["default"]["ENGINE"].endswith("sqlite3"):
     # A file, so that threads contend for it as they do in use.

@@ -22,6 +22,7 @@ fill({plots}, {interpreters})
 def fill(plots, interpreters):
     """Runs inside an installation. Prints each person's token."""
     from django.contrib.auth.hashers import make_password
+    from django.core.management import call_command
     from django.db import transaction
     from rest_framework.authtoken.models import Token
 
@@ -31,6 +32,7 @@ def fill(plots, interpreters):
     from sbae_web.projects import services, survey
     from sbae_web.projects.models import Plot, Project
 
+    call_command("migrate", verbosity=0)
     with transaction.atomic():
         password, names = make_password(PASSWORD), ["sam", *(f"i{number}" for number in range(interpreters))]
         sam, *others = (
@@ -82,7 +84,6 @@ class Installation:
         return self.run("manage", "shell", "-v0", "-c", code).stdout
 
     def fill(self, plots, interpreters=2):
-        self.run("manage", "migrate", "-v0")
         self.tokens = json.loads(self.python(SETUP.format(plots=plots, interpreters=interpreters)))
         return self
 

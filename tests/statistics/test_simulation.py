@@ -115,7 +115,7 @@ def test_clusters_may_differ_by_class_and_a_small_budget_is_refused(province):
     plan, _ = tried(province, 2, spacing=1500, plots=[6, 3], plot_spacing=[100], slope_limits=[15])
     drawn = plan.draw(np.random.default_rng(1))
     assert [np.bincount(drawn.cluster[drawn.stratum == at]).max() for at in (0, 1)] == [6, 3]
-    with pytest.raises(InputError, match="two clusters in each of 3 strata"):
+    with pytest.raises(InputError, match="two clusters in each stratum"):
         tried(province, 2, spacing=1500, volume_classes=3, crew_days=2)
 
 
