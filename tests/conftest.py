@@ -1,3 +1,4 @@
+import gc
 import json
 
 import pytest
@@ -61,6 +62,12 @@ def postgres():
 
 def pytest_addoption(parser):
     parser.addoption("--database-tests", action="store_true", help="only those that use the tests' own database")
+
+
+def pytest_collection_finish():
+    """The collector would otherwise walk all the libraries again and again."""
+    gc.freeze()
+    gc.set_threshold(20_000, 10, 10)
 
 
 def pytest_collection_modifyitems(config, items):

@@ -1,11 +1,15 @@
 import os
 import shutil
+import threading
+from contextlib import suppress
 
 import pytest
+from django.core.signals import request_finished, request_started
 from playwright.sync_api import expect, sync_playwright
 
 from tests.browser.desk import Desk, session_cookie
 from tests.browser.site import OFFLINE_FLAGS, Visitors, running
+from tests.servers import wait_for
 from tests.site.team import Team
 
 BROWSERS = ("chromium", "chromium-browser", "google-chrome", "chrome", "msedge")
@@ -29,11 +33,23 @@ def browser(launch_options):
 
 
 @pytest.fixture
-def visitors(browser):
-    visitors = Visitors(browser)
+def visitors(browser, request):
+    """The database is emptied only once the live server has answered all that the pages asked."""
+    if "live_server" in request.fixturenames:
+        request.getfixturevalue("transactional_db")
+    visitors, answering = Visitors(browser), set()
+
+    def note(signal, **_):
+        (answering.add if signal is request_started else answering.discard)(threading.get_ident())
+
+    request_started.connect(note)
+    request_finished.connect(note)
     yield visitors
     for context in visitors.contexts:
         context.close()
+    # A request whose browser has gone may never be told to finish.
+    with suppress(TimeoutError):
+        wait_for(lambda: not answering, seconds=10)
     assert not visitors.errors
 
 

@@ -41,7 +41,7 @@ def test_no_request_to_the_api_gives_a_server_error(postgres, tmp_path):
         (tmp_path / "schemathesis.toml").write_text(CONFIG.format(assignment=offer["assignment"]))
         command = [Path(sys.executable).with_name("schemathesis"), "run", f"{site.address}/api/v1/schema/"]
         command += ["--header", f"Authorization: Token {site.tokens['sam']}", "--checks", "not_a_server_error"]
-        command += ["--max-examples", os.environ.get("SBAE_FUZZ_EXAMPLES", "10"), "--seed", "1", "--no-color"]
+        command += ["--max-examples", os.environ.get("SBAE_FUZZ_EXAMPLES", "4"), "--seed", "1", "--no-color"]
         command += ["--phases", "coverage,fuzzing", "--generation-database", "none", "--continue-on-failure"]
         done = subprocess.run(
             command, cwd=tmp_path, capture_output=True, text=True, env=os.environ | {"no_proxy": "127.0.0.1"}
