@@ -57,7 +57,7 @@ services:
     <<: *sbae
     command: [sbae, worker, --concurrency, "4"]
     # Of 1024, when processors are short: saving a label goes before computing.
-    cpu_shares: 200
+    cpu_shares: 16
     healthcheck:
       test: [CMD, sbae, worker, --check]
       interval: 60s

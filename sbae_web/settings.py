@@ -172,6 +172,7 @@ SPECTACULAR_SETTINGS = {
 CELERY_BROKER_URL = os.environ.get("CELERY_BROKER_URL") or "memory://localhost"
 SBAE_HAS_BROKER = not CELERY_BROKER_URL.startswith("memory:")
 SBAE_JOB_PATIENCE = float(os.environ.get("SBAE_JOB_PATIENCE") or 45)
+SBAE_WORKER_NICENESS = int(os.environ.get("SBAE_WORKER_NICENESS") or 19)
 # A request that starts a job must not wait for a broker that is down.
 CELERY_BROKER_TRANSPORT_OPTIONS = (
     {"max_retries": 0, "socket_connect_timeout": 2, "socket_timeout": 5}

@@ -7,6 +7,8 @@ import tempfile
 
 os.environ["SBAE_HOME"] = tempfile.mkdtemp(prefix="sbae-test-")
 os.environ.pop("CELERY_BROKER_URL", None)
+# Or tests that run beside it could starve a worker.
+os.environ["SBAE_WORKER_NICENESS"] = "0"
 # Playwright keeps an event loop in the main thread, which Django would take for async code.
 os.environ["DJANGO_ALLOW_ASYNC_UNSAFE"] = "true"
 atexit.register(shutil.rmtree, os.environ["SBAE_HOME"], ignore_errors=True)

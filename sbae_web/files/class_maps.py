@@ -1,8 +1,9 @@
 """Reads a raster map of classes: the ground area of each class, and the class at given places."""
 
 import warnings
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Generator, Iterator
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import closing, contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -92,21 +93,33 @@ class ClassMap:
         """Blank where a place is off the map, or on no data."""
         return ["" if value != value else str(int(value)) for value in self.values_at(lons, lats).tolist()]
 
+    def _strips(self, height: int) -> Generator[tuple[int, np.ma.MaskedArray], None, None]:
+        """Each with its first row. The next is read meanwhile, so the caller must leave the dataset alone."""
+        tops = range(0, self.dataset.height, height)
+        with ThreadPoolExecutor(1) as reader:
+            coming = reader.submit(self.strip, 0, height)
+            for top in tops:
+                strip = coming.result()
+                if top + height in tops:
+                    coming = reader.submit(self.strip, top + height, height)
+                yield top, strip
+
     def census(self) -> "Census":
         values: list[Any] = []
         corners, counts = [], []
         # Whole patches are read together, so that a coarse map is not read row by row.
         height = PATCH_PIXELS // self.patch_height * self.patch_height
-        for first in range(0, self.dataset.height, height):
-            strip = self.strip(first, height)
-            pixels, mask = strip.data, np.asarray(np.ma.getmask(strip))
-            for top in range(0, len(pixels), self.patch_height):
-                for left in range(0, self.dataset.width, self.patch_width):
-                    part = np.s_[top : top + self.patch_height, left : left + self.patch_width]
-                    patch = pixels[part][~mask[part]] if mask.ndim and mask[part].any() else pixels[part].ravel()
-                    if patch.size:
-                        corners.append((left, first + top, *pixels[part].shape[::-1]))
-                        counts.append(self._count(patch, values))
+        # Closed before the file is, even after a refusal.
+        with closing(self._strips(height)) as strips:
+            for first, strip in strips:
+                pixels, mask = strip.data, np.asarray(np.ma.getmask(strip))
+                for top in range(0, len(pixels), self.patch_height):
+                    for left in range(0, pixels.shape[1], self.patch_width):
+                        part = np.s_[top : top + self.patch_height, left : left + self.patch_width]
+                        patch = pixels[part][~mask[part]] if mask.ndim and mask[part].any() else pixels[part].ravel()
+                        if patch.size:
+                            corners.append((left, first + top, *pixels[part].shape[::-1]))
+                            counts.append(self._count(patch, values))
         if corners:
             left, top, width, height_ = np.array(corners).T
             centres = (left + width / 2, top + height_ / 2)

@@ -21,7 +21,6 @@ from sbae_web.jobs.services import rescue_jobs
 ROUNDS_IN_PATIENCE = 4.5
 # Preparing imagery mostly waits on the network, and keeps one of these for each project that does.
 THREADS = 5
-NICENESS = 7
 FORGOTTEN_AFTER = timedelta(days=1)
 ALONE = ("--without-heartbeat", "--without-mingle", "--without-gossip")
 logger = logging.getLogger(__name__)
@@ -46,11 +45,11 @@ def run_worker(slots: int) -> None:
 def _give_way() -> None:
     """On a shared machine, saving a label goes before computing."""
     if hasattr(os, "nice"):
-        os.nice(NICENESS)
+        os.nice(settings.SBAE_WORKER_NICENESS)
         # Linux may share the processors between sessions first, and a service has a session of its own.
         if os.getsid(0) == os.getpid():
             with suppress(OSError):
-                Path("/proc/self/autogroup").write_text(str(NICENESS))
+                Path("/proc/self/autogroup").write_text(str(settings.SBAE_WORKER_NICENESS))
 
 
 def sign_off() -> None:

@@ -23,7 +23,8 @@ def labeller_for(project: Project, user: User) -> Labeller:
 def interpreters_of(project: Project | int) -> QuerySet[Labeller]:
     """The labellers who hold that role now."""
     members = Membership.objects.filter(project=project, role=Role.INTERPRETER)
-    return Labeller.objects.filter(project=project, user__in=members.values("user"))
+    # The OR has PostgreSQL hash the members. As a join of two new tables, it would try every pair.
+    return Labeller.objects.filter(Q(user__in=members.values("user")) | Q(pk=0), project=project)
 
 
 @compiled
