@@ -4,6 +4,7 @@ import gc
 import logging
 import socket
 import threading
+import time
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 
@@ -43,7 +44,16 @@ class Attempt:
     def part(self, start: int, end: int, step: Notice) -> Callable[[float], None]:
         """What to tell of the share that is done of a long step."""
         self.report(start, step)
-        return lambda share: self.report(int(start + (end - start) * min(share, 1)), step)
+        told = (start, int(time.monotonic()))
+
+        def tell_share(share: float) -> None:
+            nonlocal told
+            # Each report is a commit, so the same percentage is told once a second.
+            if told != (now := (int(start + (end - start) * min(share, 1)), int(time.monotonic()))):
+                self.report(now[0], step)
+                told = now
+
+        return tell_share
 
     def tell(self, notices: Iterable[Notice]) -> None:
         """Inside `finishing`."""
