@@ -1,6 +1,8 @@
 """Importing and exporting a large sample export, beside pandas: python -m benchmarks.exchange [PLOTS]"""
 
+import argparse
 import os
+import shutil
 import sys
 import tempfile
 import time
@@ -11,38 +13,38 @@ import numpy as np
 from benchmarks.large_project import CLASSES
 from benchmarks.processes import run
 
-POINTS = 25
 HEADER = (
     "plotid,sampleid,lon,lat,email,flagged,collection_time,analysis_duration,imagery_title,sample_geom,pl_stratum,"
     "Land use 2018,Land use 2024\n"
 )
 
 
-def write_export(path: Path, plots: int) -> None:
+def write_export(path: Path, plots: int, points: int) -> None:
     """Simulated, in Collect Earth Online's layout. Every point has its own id and its own coordinates."""
     random = np.random.default_rng(0)
     with path.open("w", encoding="utf-8") as file:
         file.write(HEADER)
         for plot in range(plots):
-            places = (random.uniform(10, 20, 2) + random.uniform(0, 0.0006, (POINTS, 2))).tolist()
-            labels = random.choice(CLASSES, (POINTS, 2), p=[0.7, *[0.05] * 6]).tolist()
+            places = (random.uniform(10, 20, 2) + random.uniform(0, 0.0006, (points, 2))).tolist()
+            labels = random.choice(CLASSES, (points, 2), p=[0.7, *[0.05] * 6]).tolist()
             record = (
                 f"i{plot % 7}@example.org,false,2024-05-{plot % 28 + 1:02} 10:{plot % 60:02},{plot % 900 / 10} secs"
             )
             file.writelines(
-                f"{plot},{plot * POINTS + at},{x},{y},{record},Mosaic,POINT({x} {y}),s{plot % 12},{before},{after}\n"
+                f"{plot},{plot * points + at},{x},{y},{record},Mosaic,POINT({x} {y}),s{plot % 12},{before},{after}\n"
                 for at, ((x, y), (before, after)) in enumerate(zip(places, labels, strict=True))
             )
 
 
-def with_pandas() -> None:
+def with_pandas(step: str) -> None:
     import pandas as pd
 
     start = time.perf_counter()
     frame = pd.read_csv("export.csv")
-    middle = time.perf_counter()
-    frame.to_csv("copy.csv", index=False)
-    print(middle - start, time.perf_counter() - middle)
+    if step == "export":
+        start = time.perf_counter()
+        frame.to_csv("copy.csv", index=False)
+    print(time.perf_counter() - start)
 
 
 def with_sbae(step: str) -> None:
@@ -78,22 +80,40 @@ def with_sbae(step: str) -> None:
     print(time.perf_counter() - start)
 
 
-def compare(plots: int) -> None:
+def compare(plots: int, points: int, rounds: int) -> None:
+    """Each round has a new site, and times pandas just before sbae, since a shared machine's speed drifts."""
+    ratios: dict[str, list[float]] = {"import": [], "export": []}
     with tempfile.TemporaryDirectory() as name:
-        write_export((folder := Path(name)) / "export.csv", plots)
-        os.environ.update(SBAE_HOME=name, DJANGO_SETTINGS_MODULE="sbae_web.settings", PYTHONPATH=str(Path.cwd()))
-        me = [sys.executable, "-m", "benchmarks.exchange"]
-        _, memory, printed = run([*me, "pandas"], folder)
-        print(f"{(folder / 'export.csv').stat().st_size / 1e6:.0f} MB of CSV; pandas needs {memory:.0f} MB")
-        for step, theirs in zip(("import", "export"), map(float, printed.split()), strict=True):
-            _, memory, ours = run([*me, step], folder)
-            print(
-                f"{step}: {float(ours):.1f} s, {memory:.0f} MB; pandas {theirs:.1f} s; {float(ours) / theirs:.1f} times"
-            )
-        with next((folder / "exports").iterdir()).open("rb") as file:
-            assert sum(1 for _ in file) == plots * POINTS + 1
+        write_export((folder := Path(name)) / "export.csv", plots, points)
+        print(f"{(folder / 'export.csv').stat().st_size / 1e6:.0f} MB of CSV")
+        home, me = folder / "home", [sys.executable, "-m", "benchmarks.exchange"]
+        os.environ.update(SBAE_HOME=str(home), DJANGO_SETTINGS_MODULE="sbae_web.settings", PYTHONPATH=str(Path.cwd()))
+        for _ in range(rounds):
+            for step, found in ratios.items():
+                (_, their_memory, theirs), (_, memory, ours) = (
+                    run([*me, "--only", who, step], folder) for who in ("pandas", "sbae")
+                )
+                found.append(float(ours) / float(theirs))
+                print(
+                    f"{step}: {float(ours):.1f} s, {memory:.0f} MB; pandas {float(theirs):.1f} s, "
+                    f"{their_memory:.0f} MB; {found[-1]:.1f} times",
+                    flush=True,
+                )
+            with next((home / "exports").iterdir()).open("rb") as file:
+                assert sum(1 for _ in file) == plots * points + 1
+            shutil.rmtree(home)
+    for step, found in ratios.items():
+        print(f"{step}: median {np.median(found):.1f} times, from {min(found):.1f} to {max(found):.1f}")
 
 
 if __name__ == "__main__":
-    asked = (sys.argv[1:] or ["100000"])[0]
-    compare(int(asked)) if asked.isdecimal() else with_pandas() if asked == "pandas" else with_sbae(asked)
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("plots", type=int, nargs="?", default=100_000)
+    parser.add_argument("--points", type=int, default=25)
+    parser.add_argument("--rounds", type=int, default=5)
+    parser.add_argument("--only", nargs=2, help=argparse.SUPPRESS)
+    asked = parser.parse_args()
+    if asked.only:
+        {"pandas": with_pandas, "sbae": with_sbae}[asked.only[0]](asked.only[1])
+    else:
+        compare(asked.plots, asked.points, asked.rounds)

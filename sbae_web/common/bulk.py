@@ -1,10 +1,11 @@
 """Writes many rows, several times as fast as `bulk_create` and `bulk_update`. Call these inside a transaction."""
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import cache
-from operator import attrgetter
+from itertools import chain, repeat
+from operator import attrgetter, is_not, itemgetter
 from typing import Any, TypeVar
 
 import orjson
@@ -12,8 +13,12 @@ from django.db import DatabaseError, connection, transaction
 from django.db.models import Field, Model
 from django.db.models.base import ModelState
 
+from sbae_web.common.batches import chunks
+
 Row = TypeVar("Row", bound=Model)
 MANY_ROWS = 200
+# The most that one statement may take, in the oldest SQLite that Django runs on.
+SQLITE_VALUES = 999
 
 
 @dataclass(frozen=True)
@@ -43,8 +48,10 @@ def new(model: type[Row], **values: Any) -> Row:
     """As `model(**values)`, in a fifth of the time. A related row goes by its id."""
     constants, makers = _defaults(model)
     row = model.__new__(model)
-    made = {name: make() for name, make in makers.items() if name not in values}
-    row.__dict__.update(constants, _state=ModelState(), **made, **values)
+    for name in makers.keys() - values.keys():
+        values[name] = makers[name]()
+    row.__dict__ = constants | values
+    row._state = ModelState()
     return row
 
 
@@ -71,9 +78,9 @@ def reserve_ids(model: type[Model], count: int) -> Sequence[int]:
 
 
 def give_ids(objects: Sequence[Model]) -> None:
-    if lacking := [each for each in objects if each.pk is None]:
-        for each, pk in zip(lacking, reserve_ids(type(lacking[0]), len(lacking)), strict=True):
-            each.pk = pk
+    if lacking := [values for values in map(vars, objects) if values["id"] is None]:
+        for values, pk in zip(lacking, reserve_ids(type(objects[0]), len(lacking)), strict=True):
+            values["id"] = pk
 
 
 def for_driver(field: Field, cells: Iterable[Any]) -> Iterable[Any]:
@@ -90,18 +97,35 @@ def for_driver(field: Field, cells: Iterable[Any]) -> Iterable[Any]:
     return [None if cell is None else adapt(cell) for cell in cells] if adapt else cells
 
 
-def insert_columns(model: type[Model], fields: Sequence[Field], columns: Sequence[Iterable[Any]]) -> None:
-    table, names = _quoted(model, fields)
-    rows = zip(*map(for_driver, fields, columns), strict=True)
+def insert_columns(model: type[Model], fields: Sequence[Field], columns: Sequence[Sequence[Any]]) -> None:
+    if not len(columns[0]):
+        return
     with connection.cursor() as cursor, connection.wrap_database_errors:
         if connection.vendor == "postgresql":
+            table, names = _quoted(model, fields)
             with cursor.cursor.copy(f"COPY {table} ({', '.join(names)}) FROM STDIN") as copy:
-                for row in rows:
+                for row in zip(*map(for_driver, fields, columns), strict=True):
                     copy.write_row(row)
             _Statistics(table).renew_after(cursor.rowcount)
         else:
-            marks = ", ".join("?" * len(names))
-            cursor.cursor.connection.executemany(f"INSERT INTO {table} ({', '.join(names)}) VALUES ({marks})", rows)
+            for sql, values in _sqlite_inserts(model, dict(zip(fields, columns, strict=True))):
+                cursor.cursor.connection.execute(sql, values)
+
+
+def _sqlite_inserts(model: type[Model], columns: dict[Field, Sequence[Any]]) -> Iterator[tuple[str, list[Any]]]:
+    """Statements and values cost more than rows do. So each takes many rows, and only once what they all share."""
+    shared = {
+        field: cells[:1] for field, cells in list(columns.items())[1:] if not any(map(is_not, cells, repeat(cells[0])))
+    }
+    own = {field: cells for field, cells in columns.items() if field not in shared}
+    table, names = _quoted(model, [*shared, *own])
+    once = list(chain.from_iterable(map(for_driver, shared, shared.values())))
+    rows = list(zip(*map(for_driver, own, own.values()), strict=True))
+    # With FAIL, SQLite keeps no copy of the pages for undoing the one statement. The transaction undoes it.
+    start = f"INSERT OR FAIL INTO {table} ({', '.join(names)}) SELECT {'?, ' * len(shared)}* FROM"
+    marks = f"({', '.join('?' * len(own))})"
+    for some in chunks(rows, (SQLITE_VALUES - len(shared)) // len(own)):
+        yield f"{start} (VALUES {', '.join([marks] * len(some))})", [*once, *chain.from_iterable(some)]
 
 
 def insert_objects(objects: Sequence[Model]) -> None:
@@ -109,13 +133,14 @@ def insert_objects(objects: Sequence[Model]) -> None:
     if objects:
         give_ids(objects)
         fields = objects[0]._meta.concrete_fields
-        insert_columns(type(objects[0]), fields, [_cells(objects, field) for field in fields])
+        insert_columns(type(objects[0]), fields, _columns(objects, fields))
         for each in objects:
             each._state.adding = False
 
 
-def _cells(objects: Sequence[Model], field: Field) -> list[Any]:
-    return [each.__dict__[field.attname] for each in objects]
+def _columns(objects: Sequence[Model], fields: Sequence[Field]) -> list[list[Any]]:
+    values = list(map(vars, objects))
+    return [list(map(itemgetter(field.attname), values)) for field in fields]
 
 
 def update_columns(model: type[Model], ids: Iterable[int], **columns: Iterable[Any]) -> None:
@@ -134,5 +159,6 @@ def update_objects(objects: Sequence[Model], names: Sequence[str] = ()) -> None:
     """These fields, or all."""
     if objects:
         fields = [field for field in objects[0]._meta.concrete_fields if not field.primary_key]
-        columns = {field.name: _cells(objects, field) for field in fields if field.name in names or not names}
+        fields = [field for field in fields if field.name in names or not names]
+        columns = {field.name: cells for field, cells in zip(fields, _columns(objects, fields), strict=True)}
         update_columns(type(objects[0]), [each.pk for each in objects], **columns)

@@ -45,7 +45,7 @@ class Placing:
         project, ids = self.project, self.file.rows.plot
         self.grid, self.begun = project.layout.point_ids, plots_in_use(project)
         self.strata = self.file.stratum and strata_named_in(project, self.file.stratum)
-        self.first_rows = first_positions(ids.codes)
+        self.first_rows, self.had_plots = first_positions(ids.codes), project.plots.exists()
         if not self.add_plots:
             present = set(project.plots.filter(in_sample=True).values_list("key", flat=True))
             ids.refuse_values(
@@ -57,7 +57,7 @@ class Placing:
 
     def plots_for(self, piece: Sequence[FilePlot]) -> list[Plot]:
         """Changed, but not saved. The readings' point ids and extras are brought in line with them."""
-        known = known_plots(self.project, [entry.key for entry in piece])
+        known = known_plots(self.project, [entry.key for entry in piece]) if self.had_plots else {}
         refuse_reserved(list(known.values()))
         plots, faults = [], list[Notice]()
         for entry in piece:

@@ -15,10 +15,12 @@ from estimation.notices import InputError, Notice
 from sbae_web.files.columns import Column, Origin, compact
 from sbae_web.files.tables import Table, numbered_name
 from sbae_web.files.text import tidy, unescape_formula
-from sbae_web.files.texts import TEXT, Texts
+from sbae_web.files.texts import TEXT, Texts, as_strings
 
 # Past this many, a column whose cells mostly differ is no longer searched for equal ones.
 MANY_VALUES = 50_000
+# Some rows of a table, as an array for each column.
+Cells = list[NDArray[Any]]
 
 
 class _Gatherer:
@@ -30,12 +32,13 @@ class _Gatherer:
         self.codes: list[Ints] = []
         self.packed: NDArray[Any] | None = None
 
-    def add(self, cells: NDArray[np.object_]) -> None:
+    def add(self, cells: NDArray[Any]) -> None:
         if self.packed is not None:
             self.codes.append(np.arange(self.count, self.count + len(cells), dtype=np.int32))
             self.packed[self.count : self.count + len(cells)] = cells
             self.count += len(cells)
             return
+        cells = as_strings(cells)
         # By identity, which is far quicker than by text. The parser mostly reuses one object for equal cells.
         local, identities = pd.factorize(np.frombuffer(cells.tobytes(), dtype=np.intp))
         distinct, known = cells[first_positions(local, len(identities))].tolist(), self.known
@@ -51,15 +54,17 @@ class _Gatherer:
         return Column(name, values, codes, origin)
 
 
-def assembled(
-    name: str, header: Sequence[str], chunks: Iterable[pd.DataFrame], header_row: int, most_rows: int
-) -> Table:
+def cells_of(frame: pd.DataFrame) -> Cells:
+    return [column.to_numpy() for _, column in frame.items()]
+
+
+def assembled(name: str, header: Sequence[str], chunks: Iterable[Cells], header_row: int, most_rows: int) -> Table:
     gatherers: list[_Gatherer] = []
     count = 0
-    for chunk in chunks:
-        gatherers, count = gatherers or [_Gatherer(most_rows) for _ in chunk.columns], count + len(chunk)
-        for gatherer, (_, cells) in zip(gatherers, chunk.items(), strict=True):
-            gatherer.add(cells.to_numpy())
+    for chunk in filter(None, chunks):
+        gatherers, count = gatherers or [_Gatherer(most_rows) for _ in chunk], count + len(chunk[0])
+        for gatherer, cells in zip(gatherers, chunk, strict=True):
+            gatherer.add(cells)
     if not count:
         raise InputError(_no_rows(name))
     origin = Origin((name,), np.zeros(count, dtype=np.int16), np.arange(count, dtype=np.int32) + header_row + 2)

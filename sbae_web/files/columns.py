@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from estimation.arrays import Flags, Ints, first_positions
 from estimation.notices import InputError, Notice
 from sbae_web.files.text import SPREADSHEET_ERROR, name_key, natural_key, plain
-from sbae_web.files.texts import Texts
+from sbae_web.files.texts import Texts, plain_numbers
 
 MAX_FAULTS_SHOWN = 20
 
@@ -63,7 +63,7 @@ class Column:
 
     def filled(self) -> Flags:
         if isinstance(self.values, Texts):
-            return ((self._array != "") & ~np.strings.isspace(self._array))[self.codes]
+            return self.values.filled[self.codes]
         return self.holds(str.strip)
 
     def keeping(self, rows: Flags | Ints) -> "Column":
@@ -85,6 +85,8 @@ class Column:
         """As `as_ids`, but numbers that run on through millions of points stay packed."""
         if (numbers := self._whole_numbers) is None:
             return self.as_ids()
+        if np.diff(np.sort(numbers)).all():
+            return self
         merged = pd.factorize(numbers)[0]
         return replace(self, values=Texts(self._array[first_positions(merged)]), codes=compact(merged)[self.codes])
 
@@ -93,11 +95,12 @@ class Column:
         """Of packed values that are all written the plainest way."""
         if not isinstance(self.values, Texts):
             return None
-        array, lengths = self._array, np.strings.str_len(self._array)
-        is_plain = (lengths > 0) & (lengths < 19) & ((lengths == 1) | ~np.strings.startswith(array, "0"))
-        return (
-            array.astype(np.int64) if is_plain.all() and (np.strings.strip(array, "0123456789") == "").all() else None
-        )
+        parts = []
+        for piece in self.values.pieces():
+            if (numbers := plain_numbers(piece, b"")) is None or max(numbers) >= 10**18:
+                return None
+            parts.append(np.array(numbers, dtype=np.int64))
+        return np.concatenate(parts) if parts else None
 
     def natural_ranks(self) -> Ints:
         """For each of the values, a number by which `2` sorts before `10`."""

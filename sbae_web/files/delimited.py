@@ -6,22 +6,34 @@ import os
 import re
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
-from itertools import islice
+from itertools import islice, zip_longest
 from pathlib import Path
+from typing import Any, TextIO
 
+import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 from estimation.notices import InputError, Notice
-from sbae_web.files.assembling import assembled
+from sbae_web.files.assembling import Cells, assembled, cells_of
 from sbae_web.files.headers import HEAD_ROWS, fit, header_row
 from sbae_web.files.limits import refuse_shape
 from sbae_web.files.tables import A_POINT, SHAPE, Table
 from sbae_web.files.text import header_key
+from sbae_web.files.texts import as_strings
 
 DELIMITERS = (",", ";", "\t", "|")
 BYTE_ORDER_MARKS = {codecs.BOM_UTF32_LE: "utf-32", codecs.BOM_UTF16_LE: "utf-16", codecs.BOM_UTF16_BE: "utf-16"}
 FALLBACK_ENCODING = "cp1252"
 CHUNK = 1 << 20
+# Few enough to stay in the processor's cache.
+CELLS_AT_ONCE, FEWEST_ROWS = 1 << 18, 500
+MANY_LINES, SAMPLE_ROWS = 100_000, 2000
+MOST_BYTES, SPARE_BYTES = 100, 16
+
+
+class _CellTooWide(Exception):
+    """For the width that the first rows suggested."""
 
 
 def read_text(
@@ -32,11 +44,33 @@ def read_text(
     head: int | None,
     progress: Callable[[float], None] | None,
 ) -> Table:
-    def watched(chunks: Iterable[pd.DataFrame]) -> Iterator[pd.DataFrame]:
+    def parsed(widths: dict[int, int]) -> Table:
+        with path.open(encoding=encoding, newline="") as file:
+            list(islice(csv.reader(file, delimiter=delimiter, skipinitialspace=True), start + 1))
+            # Not dtype="category", which turns "007" into 7.
+            chunks = pd.read_csv(
+                file,
+                sep=delimiter,
+                names=range(width),
+                index_col=False,
+                dtype={at: f"S{widths[at]}" if at in widths else object for at in range(width)},
+                na_filter=False,
+                skip_blank_lines=False,
+                skipinitialspace=True,
+                low_memory=False,
+                nrows=head,
+                chunksize=max(FEWEST_ROWS, CELLS_AT_ONCE // width),
+            )
+            return assembled(name, header, watched(chunks, file), start, lines)
+
+    def watched(chunks: Iterable[pd.DataFrame], file: TextIO) -> Iterator[Cells]:
         for chunk in chunks:
             if progress:
                 progress(os.lseek(file.fileno(), 0, os.SEEK_CUR) / path.stat().st_size)
-            yield _without_repeated_places(chunk, header)
+            columns = cells_of(chunk)
+            if any(map(_may_be_cut, columns)):
+                raise _CellTooWide
+            yield _without_repeated_places(columns, header, is_first=0 in chunk.index)
 
     encoding, lines, notes = _encoding(path, name, stated_encoding)
     heads = {delimiter: _head(path, encoding, delimiter) for delimiter in DELIMITERS}
@@ -46,24 +80,12 @@ def read_text(
     # One spare column catches a row that is too long, which pandas lets pass at the start of a chunk.
     width = max(len(row) for row in heads[delimiter][start:]) + 1
     refuse_shape(name, columns=width - 1)
+    is_long = head is None and lines > MANY_LINES
     try:
-        with path.open(encoding=encoding, newline="") as file:
-            list(islice(csv.reader(file, delimiter=delimiter, skipinitialspace=True), start + 1))
-            # Not dtype="category", which turns "007" into 7.
-            chunks = pd.read_csv(
-                file,
-                sep=delimiter,
-                names=range(width),
-                index_col=False,
-                dtype=object,
-                na_filter=False,
-                skip_blank_lines=False,
-                skipinitialspace=True,
-                low_memory=False,
-                nrows=head,
-                chunksize=max(1, CHUNK // width),
-            )
-            table = assembled(name, header, watched(chunks), start, lines)
+        try:
+            table = parsed(_widths(_head(path, encoding, delimiter, SAMPLE_ROWS)[start + 1 :]) if is_long else {})
+        except _CellTooWide:
+            table = parsed({})
     except (pd.errors.ParserError, csv.Error) as error:
         raise InputError(_parse_fault(name, error, rows_above=start + 1)) from error
     for column in table.columns[len(header) :]:
@@ -71,13 +93,32 @@ def read_text(
     return replace(table, decimal_mark="." if delimiter == "," else None, warnings=notes)
 
 
-def _without_repeated_places(chunk: pd.DataFrame, header: list[str]) -> pd.DataFrame:
+def _widths(sample: list[list[str]]) -> dict[int, int]:
+    """Bytes enough, it seems, for each column whose cells mostly differ.
+
+    Reading these as bytes halves the time of a long file, since it spares Python a string for every cell.
+    """
+    distinct = enumerate(map(set, zip_longest(*sample, fillvalue="")))
+    longest = {at: max(len(cell.encode()) for cell in cells) for at, cells in distinct if len(cells) > len(sample) / 2}
+    return {at: length + SPARE_BYTES for at, length in longest.items() if length <= MOST_BYTES}
+
+
+def _may_be_cut(cells: NDArray[Any]) -> bool:
+    """pandas silently drops what does not fit a width."""
+    return cells.dtype != object and bool(
+        np.ascontiguousarray(cells).view(np.uint8)[cells.itemsize - 1 :: cells.itemsize].any()
+    )
+
+
+def _without_repeated_places(columns: Cells, header: list[str], *, is_first: bool) -> Cells:
     """Collect Earth Online writes each point's place a second time, which is a third of its file. One is kept."""
-    for column in (at for at, title in enumerate(header) if header_key(title) == header_key(SHAPE)):
-        cells = chunk[column].to_numpy(copy=True)
-        cells[(cells.astype(f"U{len(A_POINT)}") == A_POINT) & (chunk.index > 0)] = A_POINT
-        chunk[column] = pd.Series(cells, chunk.index, dtype=object)
-    return chunk
+    for at in (at for at, title in enumerate(header) if header_key(title) == header_key(SHAPE)):
+        cells, kind = columns[at], "U" if columns[at].dtype == object else "S"
+        is_kept = cells.astype(f"{kind}{len(A_POINT)}") != np.array(A_POINT, dtype=kind)
+        is_kept[:1] |= is_first
+        columns[at] = np.array([A_POINT], dtype=object).repeat(len(cells))
+        columns[at][is_kept] = as_strings(cells[is_kept])
+    return columns
 
 
 def _too_many_cells() -> Notice:
@@ -134,9 +175,9 @@ def _count_lines(path: Path, name: str, encoding: str) -> int:
     return lines
 
 
-def _head(path: Path, encoding: str, delimiter: str) -> list[list[str]]:
+def _head(path: Path, encoding: str, delimiter: str, rows: int = HEAD_ROWS) -> list[list[str]]:
     with path.open(encoding=encoding, newline="") as file:
         try:
-            return list(islice(csv.reader(file, delimiter=delimiter, skipinitialspace=True), HEAD_ROWS))
+            return list(islice(csv.reader(file, delimiter=delimiter, skipinitialspace=True), rows))
         except csv.Error:
             return []

@@ -7,7 +7,7 @@ import pandas as pd
 import shapely
 
 from estimation.notices import InputError, Notice
-from sbae_web.files.assembling import assembled, cell_text
+from sbae_web.files.assembling import assembled, cell_text, cells_of
 from sbae_web.files.features import Layer, read_layers
 from sbae_web.files.limits import refuse_shape
 from sbae_web.files.tables import OUTLINE, PLOT_NAMES, Table
@@ -26,7 +26,7 @@ def read_geo_table(content: bytes, name: str) -> Table:
         raise InputError(Notice("%(file)s has fields whose names differ only in letter case. Rename one.", file=name))
     frame = pd.concat(frames).fillna("").astype(object)
     refuse_shape(name, *frame.shape)
-    table = assembled(name, list(frame.columns), [frame], header_row=-1, most_rows=len(frame))
+    table = assembled(name, list(frame.columns), [cells_of(frame)], header_row=-1, most_rows=len(frame))
     if not table.find(*PLOT_NAMES) and (titles := table.find("name")):
         table.columns.append(replace(titles, name="id"))
     has_multipoints = len(frame) > sum(len(layer.shapes) for layer in layers)

@@ -13,7 +13,7 @@ from estimation.notices import Notice
 from sbae_web.files.columns import Column
 from sbae_web.files.tables import Table
 from sbae_web.files.text import name_key
-from sbae_web.files.texts import TEXT, Texts
+from sbae_web.files.texts import TEXT, Texts, plain_numbers
 
 PATTERNS = {
     mark: re.compile(
@@ -84,13 +84,23 @@ def _parsed(column: Column, decimal_mark: str) -> Floats:
 
 
 def _parsed_piece(texts: NDArray[Any], decimal_mark: str) -> Floats:
-    """Numbers with no thousands marks are left to NumPy, which is ten times as quick."""
+    """Numbers with no thousands marks take a quick way, and a blank cell among them does not close it."""
+    numbers, filled = np.full(len(texts), np.nan), texts != ""
+    texts = texts if filled.all() else texts[filled]
+    numbers[filled] = plain_numbers(texts, f"+-eE{decimal_mark}".encode(), decimal_mark) or _by_numpy(
+        texts, decimal_mark
+    )
+    if not (np.abs(numbers[filled]) < 1e40).all():
+        numbers[filled] = [parse_number(text, decimal_mark) for text in texts.tolist()]
+    return numbers
+
+
+def _by_numpy(texts: NDArray[Any], decimal_mark: str) -> Floats | float:
+    """It also takes `.5`, `+5` and `05`. NaN if any text is beyond it."""
     if not any((np.strings.find(texts, letter) >= 0).any() for letter in "_" + "." * (decimal_mark == ",")):
         with suppress(ValueError):
-            numbers = (texts if decimal_mark == "." else np.strings.replace(texts, ",", ".")).astype(float)
-            if (np.abs(numbers) < 1e40).all():
-                return numbers
-    return np.array([parse_number(text, decimal_mark) for text in texts.tolist()], dtype=float)
+            return (texts if decimal_mark == "." else np.strings.replace(texts, ",", ".")).astype(float)
+    return np.nan
 
 
 def read_flags(column: Column) -> Flags:

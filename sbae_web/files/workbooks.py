@@ -7,7 +7,7 @@ import pandas as pd
 from python_calamine import CalamineWorkbook
 
 from estimation.notices import InputError, Notice
-from sbae_web.files.assembling import assembled, cell_text
+from sbae_web.files.assembling import assembled, cell_text, cells_of
 from sbae_web.files.headers import HEAD_ROWS, fit, header_row
 from sbae_web.files.limits import refuse_shape
 from sbae_web.files.tables import Table
@@ -30,5 +30,7 @@ def read_workbook(path: Path, name: str, keys: set[str]) -> Table:
     frame = pd.DataFrame(rows[start + 1 :], columns=range(len(rows[start])), dtype=object)
     chosen = Notice("%(file)s has several sheets. Only “%(sheet)s” was read.", file=name, sheet=title)
     return replace(
-        assembled(name, rows[start], [frame], start, len(frame)), decimal_mark=".", warnings=[chosen] * bool(texts)
+        assembled(name, rows[start], [cells_of(frame)], start, len(frame)),
+        decimal_mark=".",
+        warnings=[chosen] * bool(texts),
     )

@@ -60,11 +60,7 @@ class BatchStore:
     def store(self, readings: Sequence[Reading]) -> None:
         if names := {reading.author for reading in readings if not reading.is_empty} - set(self.authors):
             self.authors |= _labellers(self.batch.project, names)
-        slots: dict[int, list[Assignment]] = defaultdict(list)
-        assignments = Assignment.objects.select_for_update(of=["self"]).select_related("current").order_by("slot")
-        for plots in chunks(list({reading.plot_id for reading in readings})):
-            for assignment in assignments.filter(plot__in=plots):
-                slots[assignment.plot_id].append(assignment)
+        slots = _slots_of({reading.plot_id for reading in readings})
         taken = list(filter(None, (self._take(reading, slots[reading.plot_id]) for reading in readings)))
         changed, new = ([entry for entry, _ in taken if bool(entry.pk) == is_old] for is_old in (True, False))
         revisions = [revision for _, own in taken for revision in own]
@@ -105,6 +101,17 @@ class BatchStore:
         self.outcomes["unchanged" if _content(result) == _content(earlier) else "revised"] += 1
         self.outcomes["partial"] += len(PointLabels.of(result).point_ids) > len(reading.labels.point_ids)
         return assignment, [given] if result is given else [given, result]
+
+
+def _slots_of(plots: set[int]) -> dict[int, list[Assignment]]:
+    slots: dict[int, list[Assignment]] = defaultdict(list)
+    # Plots that the file has only just added have none, which two bounds tell far sooner than all their ids.
+    if plots and Assignment.objects.filter(plot__gte=min(plots), plot__lte=max(plots)).exists():
+        assignments = Assignment.objects.select_for_update(of=["self"]).select_related("current").order_by("slot")
+        for some in chunks(list(plots)):
+            for assignment in assignments.filter(plot__in=some):
+                slots[assignment.plot_id].append(assignment)
+    return slots
 
 
 def _content(interpretation: Interpretation) -> tuple[object, ...]:

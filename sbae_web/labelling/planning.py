@@ -6,7 +6,7 @@ from collections import defaultdict
 from typing import NamedTuple
 
 from django.db import transaction
-from django.db.models import Exists, Max, OuterRef
+from django.db.models import BooleanField, Exists, ExpressionWrapper, Max, OuterRef, Q
 
 from sbae_web.common import bulk
 from sbae_web.common.batches import chunks
@@ -89,9 +89,8 @@ def _subsample(project: Project, plots: list[tuple[int, str, int | None]]) -> di
 
 def _existing(project: Project) -> tuple[dict[int, list[Slot]], dict[int, int]]:
     """By plot: the readings that the plan counts, in order, and the highest slot of any kind."""
-    begun = Exists(Claim.objects.filter(assignment=OuterRef("pk"))) | Exists(
-        Interpretation.objects.filter(assignment=OuterRef("pk"))
-    )
+    claims, revisions = (model.objects.filter(assignment=OuterRef("pk")) for model in (Claim, Interpretation))
+    begun = ExpressionWrapper(Q(current__isnull=False) | Exists(claims) | Exists(revisions), BooleanField())
     rows = project.assignments.annotate(begun=begun).order_by("slot")
     readings: dict[int, list[Slot]] = defaultdict(list)
     last_slot: dict[int, int] = defaultdict(int)

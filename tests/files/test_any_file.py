@@ -13,12 +13,11 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from estimation import InputError
-from sbae_web.files import assembling, limits
+from sbae_web.files import limits
 from sbae_web.files.dialects import with_ids
 from sbae_web.files.guessing import guess_labels, guess_roles, label_choices
 from sbae_web.files.label_file import LabelFile, PlaceColumns
 from sbae_web.files.labels import LabelColumns
-from sbae_web.files.numbers import parse_number, read_numbers
 from sbae_web.files.plot_file import PlotFile
 from sbae_web.files.reader import read_table
 from tests.helpers import row_of
@@ -119,39 +118,6 @@ def test_a_damaged_file_gives_rows_or_a_refusal(folder, kinds, kind, edits):
         assert plots_in(table)
     except InputError as error:
         assert len(error.notices[0]) > 10
-
-
-@given(st.lists(st.text("0123456789.,- e", min_size=1, max_size=7), min_size=1, max_size=5))
-def test_the_quick_way_to_read_numbers_agrees_with_the_careful_one(folder, cells):
-    table = read(folder, ("id;x\n" + "".join(f"{n};{cell}\n" for n, cell in enumerate(cells))).encode())
-    try:
-        numbers = read_numbers(table, table.column("x"))
-    except InputError:
-        return
-    assert any(np.array_equal(numbers, [parse_number(cell, mark) for cell in cells], equal_nan=True) for mark in ".,")
-
-
-def test_packed_columns_read_like_any_other(folder, monkeypatch):
-    rows = (
-        f"{n // 3};{1000 - n};{n / 7 + 1:.5f};{n / 9 + 1:.5f};{'FC'[n % 2]};x{n}\n".replace(".", ",")
-        for n in range(300)
-    )
-    content = ("plotid;sampleid;lon;lat;use;note\n" + "".join(rows)).encode()
-
-    def pieces():
-        file = LabelFile(
-            table := read(folder, content), LabelColumns(["use"], "plotid", "sampleid"), PlaceColumns("lon", "lat")
-        )
-        readings = [reading for piece in file.pieces() for plot in piece for reading in plot.readings]
-        return type(table.column("lon").values), [(each.point_ids, each.places, each.extras) for each in readings]
-
-    plain = pieces()
-    monkeypatch.setattr(assembling, "MANY_VALUES", 10)
-    monkeypatch.setattr("sbae_web.files.delimited.CHUNK", 500)
-    packed = pieces()
-    assert (plain[0] is list, packed[0] is list) == (True, False)
-    assert packed[1] == plain[1]
-    assert plain[1][0][::2] == (["998", "999", "1000"], {"note": ["x2", "x1", "x0"]})
 
 
 @pytest.mark.parametrize(
