@@ -30,6 +30,7 @@ from sbae_web.projects.models import Role
 
 
 class JobSerializer(serializers.ModelSerializer):
+    percent = serializers.IntegerField(source="percent_done", read_only=True)
     faults = serializers.SerializerMethodField(help_text="Why it failed. Nothing was changed.")
     outcome = serializers.SerializerMethodField(help_text="What it did, then any warnings.")
 

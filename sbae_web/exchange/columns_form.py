@@ -12,6 +12,7 @@ from estimation.notices import Notice
 from sbae_web.accounts.models import User
 from sbae_web.exchange.models import Upload
 from sbae_web.files.guessing import guess_roles
+from sbae_web.files.progress import Progress
 from sbae_web.files.tables import Table
 
 ROLE_TITLES = {
@@ -57,8 +58,8 @@ class ColumnsForm(forms.Form):
     def add_columns(self) -> None:
         raise NotImplementedError
 
-    def checked(self, user: User) -> Store:
-        """Read the table as the valid form says, and give what stores it."""
+    def checked(self, user: User, progress: Progress) -> Store:
+        """Read the table as the valid form says, and give what stores it. That tells `progress`."""
         raise NotImplementedError
 
     def add_roles(self, *roles: str, required: bool = False) -> None:

@@ -15,6 +15,7 @@ from sbae_web.exchange.plot_import import import_gold, import_plots
 from sbae_web.exchange.strata_import import import_strata
 from sbae_web.files import strata
 from sbae_web.files.plot_file import PlotFile
+from sbae_web.files.progress import Progress
 from sbae_web.files.units import PERCENT, unit_named
 from sbae_web.projects.models import Plot
 
@@ -36,8 +37,8 @@ class PlotColumnsForm(ColumnsForm):
     def plot_file(self) -> PlotFile:
         return PlotFile(self.located(), **self.given("plot", "lon", "lat", "stratum", "point"))
 
-    def checked(self, user: User) -> Store:
-        return partial(import_plots, project=self.project, file=self.plot_file())
+    def checked(self, user: User, progress: Progress) -> Store:
+        return partial(import_plots, project=self.project, file=self.plot_file(), progress=progress)
 
 
 class GoldColumnsForm(PlotColumnsForm):
@@ -47,8 +48,8 @@ class GoldColumnsForm(PlotColumnsForm):
 
     use = forms.ChoiceField(label=_("Use"), choices=Plot.Gold.choices, initial=Plot.Gold.HIDDEN)
 
-    def checked(self, user: User) -> Store:
-        return partial(import_gold, project=self.project, file=self.plot_file(), **self.given("use"))
+    def checked(self, user: User, progress: Progress) -> Store:
+        return partial(import_gold, project=self.project, file=self.plot_file(), progress=progress, **self.given("use"))
 
 
 class GridColumnsForm(PlotColumnsForm):
@@ -61,8 +62,10 @@ class GridColumnsForm(PlotColumnsForm):
         label = f"{gettext('Total area')} ({self.project.area_unit})"
         self.fields["area"] = forms.FloatField(label=label, min_value=0.001, max_value=1e18, initial=self.project.area)
 
-    def checked(self, user: User) -> Store:
-        return partial(import_grid, project=self.project, file=self.plot_file(), **self.given("area"))
+    def checked(self, user: User, progress: Progress) -> Store:
+        return partial(
+            import_grid, project=self.project, file=self.plot_file(), progress=progress, **self.given("area")
+        )
 
 
 class StrataColumnsForm(ColumnsForm):
@@ -87,7 +90,7 @@ class StrataColumnsForm(ColumnsForm):
             initial=unit_named(self.roles["size"]) or usual,
         )
 
-    def checked(self, user: User) -> Store:
+    def checked(self, user: User, progress: Progress) -> Store:
         return partial(import_strata, project=self.project, table=self.table, **self.cleaned_data)
 
 

@@ -9,14 +9,15 @@ from estimation.notices import InputError, Notice, listed
 from sbae_web.common.bulk import insert_objects
 from sbae_web.exchange.plot_import import known_plots, outside_sample
 from sbae_web.files.plot_file import PlotFile
+from sbae_web.files.progress import Progress
 from sbae_web.projects.models import Plot, Project
 from sbae_web.projects.region import refuse_places_outside, shape_of
 
 
 @transaction.atomic
-def import_grid(*, project: Project, file: PlotFile, area: float) -> list[Notice]:
+def import_grid(*, project: Project, file: PlotFile, area: float, progress: Progress) -> list[Notice]:
     project.lock()
-    pieces = ([outside_sample(project, row) for row in piece] for piece in file.pieces())
+    pieces = ([outside_sample(project, row) for row in piece] for piece in file.pieces(progress))
     store_grid(project, pieces, count := len(file.ids.values), area)
     return [Notice("Points in the grid: %(count)s.", count=count), *file.warnings]
 

@@ -17,6 +17,7 @@ from sbae_web.files.label_file import LabelFile, PlaceColumns
 from sbae_web.files.label_sources import ELSE
 from sbae_web.files.label_years import YEAR, other_years, refuse_reversed, year_of
 from sbae_web.files.labels import LabelColumns
+from sbae_web.files.progress import Progress
 from sbae_web.files.shares import share_columns
 from sbae_web.files.text import name_key
 from sbae_web.projects.survey import legend_by_key, legends_of
@@ -124,7 +125,7 @@ class LabelColumnsForm(ColumnsForm):
         if any(line.strip() and "=" not in line for line in self.cleaned_data.get("recode", "").splitlines()):
             self.add_error("recode", self.fields["recode"].help_text)
 
-    def checked(self, user: User) -> Store:
+    def checked(self, user: User, progress: Progress) -> Store:
         given, sources = self.cleaned_data, self.label_sources()
         legend = legend_by_key(self.project, given.get("legend"))
         recode = dict(line.split("=", 1) for line in given["recode"].splitlines() if line.strip())
@@ -150,4 +151,4 @@ class LabelColumnsForm(ColumnsForm):
         )
         file = LabelFile(self.located(), columns, places, unsigned_name(self.upload, given["author"]))
         file.warnings += other_years(self._dated_sources())
-        return partial(import_labels, upload=self.upload, file=file, settings=settings, user=user)
+        return partial(import_labels, upload=self.upload, file=file, settings=settings, user=user, progress=progress)

@@ -16,6 +16,7 @@ from sbae_web.exchange.models import Upload
 from sbae_web.exchange.plot_import import finish_plots, save_plots
 from sbae_web.files.label_file import FilePlot, LabelFile
 from sbae_web.files.labels import LabelRows
+from sbae_web.files.progress import Progress
 from sbae_web.files.side_columns import record_names, recorded
 from sbae_web.files.text import name_key
 from sbae_web.labelling.batches import BatchStore, Reading
@@ -44,7 +45,9 @@ def unsigned_name(upload: Upload, author: str) -> str:
 
 
 @transaction.atomic
-def import_labels(*, upload: Upload, file: LabelFile, settings: LabelImport, user: User) -> list[Notice]:
+def import_labels(
+    *, upload: Upload, file: LabelFile, settings: LabelImport, user: User, progress: Progress
+) -> list[Notice]:
     project = upload.project
     project.lock()
     live, unsigned = project.batches.filter(withdrawn=None), unsigned_name(upload, settings.author)
@@ -66,7 +69,7 @@ def import_labels(*, upload: Upload, file: LabelFile, settings: LabelImport, use
             other_columns=[column.name for column in file.side.of_reading],
         )
         store = BatchStore(batch)
-        for piece in file.pieces():
+        for piece in file.pieces(progress):
             save_plots(project, plots := placing.plots_for(piece))
             store.store(list(_readings(file, piece, plots, numbers, settings, timezone.now())))
             batch.plots += [plot.pk for plot in plots]
@@ -110,17 +113,18 @@ def _readings(
     blocks, names = [(settings.legend.key, date) for date in settings.dates], record_names(file.side.of_reading)
     for entry, plot in zip(piece, plots, strict=True):
         for reading in entry.readings:
-            details = recorded(reading.extras, names, now) | {"extras": reading.extras}
+            details, at = recorded(reading.extras, names, now) | {"extras": reading.extras}, reading.position
             if file.is_shares and labels.weight is not None:
                 details["parts"] = labels.weight[reading.rows].astype("<f8").tobytes()
+            by_point = numbers.take(reading.rows, axis=0).tobytes()
             yield Reading(
-                plot_id=plot.pk,
-                author=labels.interpreters[entries.interpreter[reading.position]],
+                plot_id=plot.id,
+                author=labels.interpreters[entries.interpreter.item(at)],
                 labels=PointLabels(
-                    reading.point_ids, dict(zip(blocks, map(bytes, numbers[reading.rows].T), strict=True))
+                    reading.point_ids, {block: by_point[date :: len(blocks)] for date, block in enumerate(blocks)}
                 ),
-                role=int(entries.role[reading.position]),
-                flagged=bool(entries.flagged[reading.position]),
+                role=entries.role.item(at),
+                flagged=entries.flagged.item(at),
                 details=details,
             )
 

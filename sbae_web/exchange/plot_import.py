@@ -15,6 +15,7 @@ from sbae_web.common.batches import chunks
 from sbae_web.files.columns import Column
 from sbae_web.files.plot_file import PlotFile, PlotRow
 from sbae_web.files.plots import refuse_long, swapped
+from sbae_web.files.progress import Progress
 from sbae_web.files.text import name_key
 from sbae_web.labelling.batches import plots_in_use
 from sbae_web.projects.changes import Topic, logged
@@ -30,13 +31,13 @@ MAX_STRATA = 1000
 
 
 @transaction.atomic
-def import_plots(*, project: Project, file: PlotFile) -> list[Notice]:
+def import_plots(*, project: Project, file: PlotFile, progress: Progress) -> list[Notice]:
     """Add new plots and update known ones. Every other column is kept with its plot or its points."""
     project.lock()
     _refuse_swapped(project, file)
     strata = file.stratum and strata_named_in(project, file.stratum)
     begun, counts = plots_in_use(project), Counter[str]()
-    for piece in file.pieces():
+    for piece in file.pieces(progress):
         known = known_plots(project, [row.key for row in piece])
         plots = [
             known.get(row.key) or bulk.new(Plot, project_id=project.pk, key=row.key, in_sample=False) for row in piece
@@ -133,7 +134,7 @@ def _refuse_swapped(project: Project, file: PlotFile) -> None:
 
 
 @transaction.atomic
-def import_gold(*, project: Project, file: PlotFile, use: str) -> list[Notice]:
+def import_gold(*, project: Project, file: PlotFile, use: str, progress: Progress) -> list[Notice]:
     """Add plots outside the sample, for an expert to label."""
     project.lock()
     file.ids.refuse_values(
@@ -142,7 +143,7 @@ def import_gold(*, project: Project, file: PlotFile, use: str) -> list[Notice]:
             "The project already has a plot “%(value)s”. Give gold plots ids of their own.", value=value
         ),
     )
-    for piece in file.pieces():
+    for piece in file.pieces(progress):
         bulk.insert_objects([outside_sample(project, row, gold=use) for row in piece])
     return [Notice("Gold plots added: %(count)s.", count=len(file.ids.values)), *file.warnings]
 

@@ -16,6 +16,7 @@ from sbae_web.files.label_sources import columns_behind
 from sbae_web.files.labels import LabelColumns, LabelRows, read_labels
 from sbae_web.files.limits import MAX_POINTS, refuse_plot_count
 from sbae_web.files.plots import PLOTS_AT_ONCE, one_per_plot, read_coordinates, refuse_long, refuse_shared_columns
+from sbae_web.files.progress import Progress, counted, unwatched
 from sbae_web.files.shares import in_parts, share_columns
 from sbae_web.files.side_columns import SideColumns, is_constant, texts_at
 from sbae_web.files.tables import Table
@@ -98,7 +99,7 @@ class LabelFile:
             lambda value: Notice("Plot %(plot)s has more than %(limit)s points.", plot=value, limit=MAX_POINTS),
         )
 
-    def pieces(self) -> Iterator[list[FilePlot]]:
+    def pieces(self, progress: Progress = unwatched) -> Iterator[list[FilePlot]]:
         """Plots and their readings in the order of the file, and points in the order of their ids."""
         labels = self.labels
         by_id = self.point.natural_ranks()[self.point.codes] if self.point else labels.point
@@ -107,7 +108,7 @@ class LabelFile:
         cuts = [0, *ends[PLOTS_AT_ONCE - 1 : -1 : PLOTS_AT_ONCE].tolist(), len(order)]
         steady = {column.name for column in self.side.of_reading if is_constant(column, labels.interpretation)}
         del by_id
-        for start, end in pairwise(cuts):
+        for start, end in counted([*pairwise(cuts)], progress):
             yield self._piece(order[start:end], steady)
 
     def _piece(self, rows: Ints, steady: set[str]) -> list[FilePlot]:

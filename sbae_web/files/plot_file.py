@@ -20,6 +20,7 @@ from sbae_web.files.plots import (
     refuse_long,
     refuse_shared_columns,
 )
+from sbae_web.files.progress import Progress, counted, unwatched
 from sbae_web.files.side_columns import is_about_place, is_constant, texts_at
 from sbae_web.files.tables import OUTLINE, Table
 
@@ -81,11 +82,12 @@ class PlotFile:
         )
         return is_point
 
-    def pieces(self) -> Iterator[list[PlotRow]]:
+    def pieces(self, progress: Progress = unwatched) -> Iterator[list[PlotRow]]:
         by_id = [self.point.natural_ranks()[self.point.codes]] if self.point else []
         order = np.lexsort([*by_id, self.is_point, self.ids.codes])
         ends = np.cumsum(np.bincount(self.ids.codes))
-        for start, end in pairwise([0, *ends[PLOTS_AT_ONCE - 1 : -1 : PLOTS_AT_ONCE].tolist(), len(order)]):
+        cuts = [0, *ends[PLOTS_AT_ONCE - 1 : -1 : PLOTS_AT_ONCE].tolist(), len(order)]
+        for start, end in counted([*pairwise(cuts)], progress):
             yield list(self._piece(order[start:end]))
 
     def _piece(self, rows: Ints) -> Iterator[PlotRow]:

@@ -6,6 +6,7 @@ from django.urls import reverse
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
+from sbae_web.jobs.gauge import Gauge
 from sbae_web.projects.models import Project
 
 
@@ -50,8 +51,20 @@ class Job(models.Model):
         return self.state in ACTIVE
 
     @property
+    def gauge(self) -> Gauge:
+        return Gauge(self.pk, self.attempt)
+
+    @property
+    def percent_done(self) -> int:
+        return max(self.percent, self.gauge.percent) if self.state == self.State.RUNNING else self.percent
+
+    @property
+    def is_silent(self) -> bool:
+        return self.touched < silent_before() and not self.gauge.has_beaten_since(silent_before())
+
+    @property
     def lacks_worker(self) -> bool:
-        is_waiting = self.state == self.State.QUEUED or self.touched < silent_before()
+        is_waiting = self.state == self.State.QUEUED or self.is_silent
         return settings.SBAE_HAS_BROKER and is_waiting and not ready_workers().exists()
 
 

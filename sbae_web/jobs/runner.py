@@ -21,6 +21,8 @@ from sbae_web.projects.changes import acting_as
 from sbae_web.projects.models import Project
 
 HEARTBEATS_IN_PATIENCE = 9
+# The rest is for the commit.
+LAST_PERCENT = 95
 # At Python's default of 700, a large import spends a third of its time looking for reference cycles.
 OBJECTS_BETWEEN_COLLECTIONS = 100_000
 logger = logging.getLogger(__name__)
@@ -71,6 +73,22 @@ class Attempt:
             if not self.update(state=Job.State.DONE, percent=100, step=None):
                 raise Superseded
             yield
+
+    @contextmanager
+    def storing(self, start: int, step: Notice) -> Iterator[None]:
+        """As `finishing`, for results that take long. Inside, `tell_stored` shows progress, and stops if cancelled."""
+        self.job.percent = start
+        self.job.gauge.put_up()
+        try:
+            self.report(start, step)
+            with self.finishing():
+                yield
+        finally:
+            self.job.gauge.take_down()
+
+    def tell_stored(self, share: float) -> None:
+        if not self.job.gauge.show(int(self.job.percent + (LAST_PERCENT - self.job.percent) * share)):
+            raise Superseded
 
     def fail(self, *faults: Notice) -> None:
         self.update(state=Job.State.FAILED, faults=list(map(stored, faults)))
@@ -133,7 +151,8 @@ def _heartbeat(attempt: Attempt) -> Iterator[None]:
     def beat() -> None:
         while not finished.wait(settings.SBAE_JOB_PATIENCE / HEARTBEATS_IN_PATIENCE):
             try:
-                attempt.update()
+                if not attempt.job.gauge.beat():
+                    attempt.update()
             except Error as error:
                 logger.warning("Job %s missed a heartbeat: %s", attempt.job.pk, error)
             finally:

@@ -34,6 +34,8 @@ def start_or_run(*, project: Project | None, kind: str, user: User, is_small: bo
 
 
 def cancel_job(*, job: Job) -> None:
+    # First, since a job that is storing holds its row until it lets go.
+    job.gauge.take_down()
     Job.objects.filter(pk=job.pk, state__in=ACTIVE).update(state=Job.State.CANCELLED)
 
 
@@ -41,13 +43,14 @@ def rescue_jobs() -> None:
     """Queue again what a dead worker left, and send again what the broker may have lost."""
     now = timezone.now()
     silent = Job.objects.filter(state__in=ACTIVE, touched__lt=silent_before())
-    for job in silent.order_by("pk"):
+    for job in [job for job in silent.order_by("pk") if job.is_silent]:
         still_silent = silent.filter(pk=job.pk)
         if job.attempt >= MAX_ATTEMPTS:
             fault = Notice("The job was interrupted %(count)s times. The server may lack memory.", count=job.attempt)
             still_silent.update(state=Job.State.FAILED, faults=[stored(fault)])
         elif still_silent.update(state=Job.State.QUEUED, touched=now):
             _dispatch(job.pk)
+        job.gauge.take_down()
 
 
 def _dispatch(job_id: int) -> None:

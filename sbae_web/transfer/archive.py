@@ -16,6 +16,7 @@ from django.db.models import Field, FileField, Model
 from estimation.notices import InputError, Notice, listed
 from sbae_web.accounts.models import User
 from sbae_web.common.bulk import insert_columns, reserve_ids
+from sbae_web.files.progress import Progress
 from sbae_web.imagery.models import Source
 from sbae_web.jobs.models import ACTIVE, Job
 from sbae_web.labelling.loading import Recipe
@@ -32,7 +33,7 @@ KIND = "sbae project"
 FRAME_FILES = ("file", "picture")
 
 
-def write_archive(project: Project, path: Path, progress: Callable[[float], None]) -> None:
+def write_archive(project: Project, path: Path, progress: Progress) -> None:
     files: set[str] = set()
 
     def revise(model: type[Model], row: dict[str, Any]) -> None:
@@ -85,21 +86,23 @@ class Opening(ExitStack):
             if isinstance(fault[1], DAMAGE) and not isinstance(fault[1], InputError):
                 raise damaged(self.name) from fault[1]
 
-    def unpack_files(self, progress: Callable[[float], None]) -> None:
+    def unpack_files(self, progress: Progress) -> None:
         for at, name in enumerate(names := self.package.files()):
             progress(at / len(names))
             self.files[name] = Path(settings.MEDIA_ROOT, "archives", uuid.uuid4().hex + ".tif" * name.endswith(".tif"))
             self.package.unpack(name, self.files[name])
 
-    def store(self) -> Project:
+    def store(self, progress: Progress) -> Project:
         for model in archived_models():
             old = [pk for rows in self.package.rows(model) for pk in rows[model._meta.pk]]
             self.ids[model] = dict(zip(old, reserve_ids(model, len(old)), strict=True))
         (self.project_id,) = self.ids[Project].values()
+        done, total = 0, sum(map(len, self.ids.values()))
         for model in archived_models():
             for rows in self.package.rows(model):
                 columns = [self._column(model, field, rows) for field in rows]
                 insert_columns(model, list(rows), columns)
+                progress((done := done + len(columns[0])) / total)
         connection.check_constraints(
             [model._meta.db_table for model in archived_models() if connection.vendor == "postgresql"]
         )

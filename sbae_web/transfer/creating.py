@@ -2,7 +2,6 @@
 
 import math
 import shutil
-from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -17,6 +16,7 @@ from sbae_web.exchange.models import Upload
 from sbae_web.exchange.plot_import import import_plots
 from sbae_web.exchange.strata_import import store_sizes
 from sbae_web.files.class_maps import class_hectares, classes_at
+from sbae_web.files.progress import Progress, one_of
 from sbae_web.files.strata import read_sizes
 from sbae_web.files.tables import Table
 from sbae_web.files.text import natural_key
@@ -39,7 +39,7 @@ class Creation:
     """Making one reads the files, so that `store` holds the database no longer than it must."""
 
     intake: Intake
-    progress: Callable[[float], None]
+    progress: Progress
 
     def __post_init__(self) -> None:
         intake = self.intake
@@ -52,12 +52,11 @@ class Creation:
         }
 
     def _table(self, at: int) -> Table:
-        return self.plan.files[at].table(
-            self.intake.path(at), lambda share: self.progress((at + share) / len(self.plan.files))
-        )
+        return self.plan.files[at].table(self.intake.path(at), one_of(at, len(self.plan.files), self.progress))
 
-    def store(self) -> Project:
-        plan = self.plan
+    def store(self, progress: Progress) -> Project:
+        plan, large = self.plan, [*self.plots, *self.labels]
+        steps = {at: one_of(turn, len(large), progress) for turn, at in enumerate(large)}
         found = sorted((name for file in self.labels.values() for name in file.labels.classes), key=natural_key)
         project = create_project(
             project=Project(
@@ -73,7 +72,7 @@ class Creation:
             store_sizes(project, sizes, are_areas=plan.files[at].are_areas)
         for at, plots in self.plots.items():
             self._upload(project, at, Upload.Kind.PLOTS)
-            self.notices += import_plots(project=project, file=plots)[1:]
+            self.notices += import_plots(project=project, file=plots, progress=steps[at])[1:]
         for at, labels in self.labels.items():
             dates = [
                 self.dates[text].key for text, source in zip(plan.dates, plan.files[at].labels, strict=True) if source
@@ -86,7 +85,9 @@ class Creation:
                 duplicates_are_random=plan.duplicates_are_random,
             )
             upload = self._upload(project, at, Upload.Kind.LABELS)
-            _summary, *remarks = import_labels(upload=upload, file=labels, settings=settings, user=self.user)
+            _summary, *remarks = import_labels(
+                upload=upload, file=labels, settings=settings, user=self.user, progress=steps[at]
+            )
             # The file's own warnings were on the page.
             self.notices += [remark for remark in remarks if remark not in labels.warnings]
         self._add_rasters(project)

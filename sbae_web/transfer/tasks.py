@@ -7,6 +7,7 @@ from django.core.files.storage import default_storage
 
 from estimation.notices import InputError, Notice
 from sbae_web.exchange.exporting import deliver
+from sbae_web.files.progress import Progress
 from sbae_web.jobs.runner import Attempt, handles
 from sbae_web.projects.models import Project
 from sbae_web.transfer.archive import Opening, write_archive
@@ -26,12 +27,11 @@ def examine(attempt: Attempt) -> None:
         Intake.objects.filter(pk=intake.pk).update(plan=asdict(examined.plan), findings=examined.findings())
 
 
-def _make(attempt: Attempt, intake: Intake, store: Callable[[], Project], notices: list[Notice]) -> None:
-    attempt.report(60, Notice("Storing the rows"))
-    with attempt.finishing():
+def _make(attempt: Attempt, intake: Intake, store: Callable[[Progress], Project], notices: list[Notice]) -> None:
+    with attempt.storing(35, Notice("Storing the rows")):
         if Intake.objects.select_for_update().get(pk=intake.pk).project_id:
             raise InputError(Notice("These files have become a project already."))
-        intake.project = store()
+        intake.project = store(attempt.tell_stored)
         intake.save(update_fields=["project"])
         count = intake.project.plots.filter(in_sample=True).count()
         attempt.tell([Notice("The project is ready. Plots: %(count)s.", count=count), *notices])
@@ -39,7 +39,7 @@ def _make(attempt: Attempt, intake: Intake, store: Callable[[], Project], notice
 
 @handles("create-project")
 def create(attempt: Attempt) -> None:
-    creation = Creation(intake := _intake(attempt), attempt.part(0, 55, Notice("Reading the files")))
+    creation = Creation(intake := _intake(attempt), attempt.part(0, 30, Notice("Reading the files")))
     _make(attempt, intake, creation.store, creation.notices)
 
 
@@ -47,7 +47,7 @@ def create(attempt: Attempt) -> None:
 def open_archive(attempt: Attempt) -> None:
     intake = _intake(attempt)
     with Opening(intake.path(0), intake.files[0]["name"], intake.user) as opening:
-        opening.unpack_files(attempt.part(0, 55, Notice("Reading the files")))
+        opening.unpack_files(attempt.part(0, 30, Notice("Reading the files")))
         _make(attempt, intake, opening.store, opening.notices)
     default_storage.delete(intake.files[0]["path"])
 

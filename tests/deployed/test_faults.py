@@ -2,6 +2,7 @@
 
 import subprocess
 import uuid
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 from types import SimpleNamespace
@@ -15,6 +16,7 @@ from tests.deployed.installation import Installation, Process, Web, labels_for
 from tests.servers import Postgres, Redis, wait_for
 
 PLOTS = b"id,lon,lat\n" + b"".join(b"new-%d,10.5,1.5\n" % number for number in range(5))
+CANCEL = "from sbae_web.jobs.services import Job, cancel_job; cancel_job(job=Job.objects.get(pk={job}))"
 
 
 @pytest.fixture(scope="module")
@@ -118,6 +120,30 @@ def test_a_job_that_loses_postgresql_ends_with_the_same_result(server):
         server.postgres.kill()
     server.postgres.start()
     assert server.site.finished(route)["rows"] == expected
+
+
+def test_a_long_import_shows_progress_and_can_be_cancelled_while_it_is_stored(server):
+    """An unfinished transaction has the id of the file's 5,000th plot, which holds the import there."""
+    site, page = server.site, server.site.session("sam")
+    rows = b"".join(b"late-%d,10.5,1.5,%b\n" % (number, b"x" * 50) for number in range(9000))
+    with psycopg.connect(site.environment["DATABASE_URL"]) as holder:
+        holder.execute("CREATE TEMP TABLE twin AS SELECT * FROM projects_plot LIMIT 1")
+        holder.execute("UPDATE twin SET id = -1, key = 'late-5000'; INSERT INTO projects_plot SELECT * FROM twin")
+        fields = {"kind": "plots", "file": ("late.csv", b"id,lon,lat,note\n" + rows)}
+        job = site.call("sam", "POST", "projects/1/imports/", fields=fields).json()["id"]
+        # Storing runs from 35 to 95, and five of its ten pieces are done.
+        wait_for(lambda: site.call("sam", "GET", f"projects/1/jobs/{job}/").json()["percent"] == 65)
+        is_overdue = "SELECT 1 FROM jobs_job WHERE id = %s AND touched < clock_timestamp() - interval '5 s'"
+        wait_for(lambda: holder.execute(is_overdue, [job]).fetchone())
+        shown = page(f"/projects/1/jobs/{job}/")
+        assert ('value="65"' in shown, "No worker" in shown) == (True, False)
+        with ThreadPoolExecutor() as pool:
+            cancelling = pool.submit(site.python, CANCEL.format(job=job))
+            wait_for(lambda: not any((site.home / "storing").iterdir()))
+            holder.rollback()
+            cancelling.result()
+        assert holder.execute("SELECT state, attempt FROM jobs_job WHERE id = %s", [job]).fetchone() == ("cancelled", 1)
+        assert not holder.execute("SELECT 1 FROM projects_plot WHERE key LIKE 'late-%'").fetchone()
 
 
 def fill_up(path):

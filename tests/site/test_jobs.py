@@ -1,3 +1,4 @@
+import os
 from datetime import timedelta
 
 import pytest
@@ -6,6 +7,7 @@ from django.utils.module_loading import autodiscover_modules
 
 from estimation.notices import Notice
 from sbae_web.jobs import runner, services
+from sbae_web.jobs.gauge import Gauge
 from sbae_web.jobs.models import Job
 
 autodiscover_modules("tasks")
@@ -90,3 +92,27 @@ def test_a_fault_in_a_job_is_shown_without_its_details(sampled, job, monkeypatch
     page = sampled.get("ali", "estimate", 1).text
     assert "fault in the software" in page
     assert "secret" not in page
+
+
+def test_a_job_that_is_storing_counts_as_alive_for_as_long_as_its_gauge_moves(job, sent):
+    gauge = runner.claim(job.pk).job.gauge
+    gauge.put_up()
+    fall_silent()
+    services.rescue_jobs()
+    assert not sent
+    os.utime(gauge.path, (0, 0))
+    services.rescue_jobs()
+    assert (sent, gauge.path.exists()) == ([job.pk], False)
+
+
+def test_every_kind_of_import_tells_how_much_is_stored(team, monkeypatch):
+    shown = []
+    monkeypatch.setattr(Gauge, "show", lambda _gauge, percent: shown.append(percent) or True)
+    for module in ("plot_file", "label_file"):
+        monkeypatch.setattr(f"sbae_web.files.{module}.PLOTS_AT_ONCE", 2)
+    labels = "id,lon,lat,2018,2024\n" + "".join(f"{number},10.5,1.5,forest,other\n" for number in range(6))
+    team.upload("plots", labels)
+    team.upload("labels", labels)
+    team.add_gold("hidden", 6, truth="")
+    team.adopt({"labels.csv": labels}, date_0="2018")
+    assert shown == [55, 75, 95] * 4
