@@ -21,6 +21,7 @@ from sbae_web.labelling.batches import withdraw_batch
 from sbae_web.projects.access import project_view
 from sbae_web.projects.changes import Topic, logged, record
 from sbae_web.projects.models import Project, Role
+from sbae_web.projects.sample import doubts_about_area
 
 
 def upload_page(
@@ -50,6 +51,7 @@ def plots(request: HttpRequest, project: Project) -> HttpResponse:
         ),
         "strata": [(stratum, None if stratum.size is None else stratum.size / total) for stratum in strata],
         "total": total,
+        "doubts": doubts_about_area(project),
     }
     return upload_page(request, project, "exchange/plots.html", [Upload.Kind.PLOTS, Upload.Kind.STRATA], context)
 

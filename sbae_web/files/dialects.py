@@ -23,7 +23,8 @@ RECORDS = {
         *("guest interpreters", "shape", "size_m", "sample_points", "flagged_reason", "common_securewatch_date"),
         *("total_securewatch_dates", "location_srs", "actively_saved", "plot_file", "elevation", "slope", "aspect"),
         *(f"actively_saved_on_{part}" for part in ("year", "month", "day")),
-        *("comment", "comments", "label id", "outline", "part_of_plot", "flag_reason", "seconds", "saved", "purpose"),
+        *("confidence_label", "label id", "classif id", "is labeled"),
+        *("comment", "comments", "outline", "part_of_plot", "flag_reason", "seconds", "saved", "purpose"),
     )
 }
 
@@ -45,15 +46,18 @@ SEPAL_POINTS = Dialect(Notice("SEPAL points"), (("map_code",), LON_NAMES, LAT_NA
 OWN_LABELS = Dialect(
     Notice("Labels exported by sbae"), (("plot_id",), ("point_id",), ("flag_reason", "labelled_by"), ("saved", PART))
 )
+ACATAMA = Dialect(
+    Notice("AcATaMa labels"), (("label", "class name"), ("label id", "classif id", "is labeled", "classified"))
+)
 DIALECTS = (
     OWN_LABELS,
     Dialect(Notice("Collect Earth Online, sample export"), (("plotid",), ("sampleid",), CEO_PEOPLE, CEO_TIMES), True),
     Dialect(Notice("Collect Earth Online, plot export"), (("plotid",), ("center_lon",), CEO_PEOPLE, CEO_TIMES), True),
     Dialect(Notice("Collect Earth, desktop export"), (("location_x",), ("operator", "actively_saved"))),
-    Dialect(Notice("Collect Earth, desktop plots"), (("xcoordinate",), ("ycoordinate",))),
+    Dialect(Notice("Collect Earth, desktop plots"), (("xcoordinate", "xcoord"), ("ycoordinate", "ycoord"))),
     Dialect(Notice("SEPAL stratum areas"), (("map_code",), ("map_area",))),
     SEPAL_POINTS,
-    Dialect(Notice("AcATaMa labels"), (("label",), ("label id",))),
+    ACATAMA,
 )
 TABLE, GEODATA = Dialect(Notice("A table"), ()), Dialect(Notice("Points or polygons"), ())
 

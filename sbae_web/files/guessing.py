@@ -2,7 +2,7 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from contextlib import suppress
 
 import numpy as np
@@ -11,7 +11,7 @@ from estimation.arrays import combine
 from estimation.notices import InputError
 from sbae_web.files import strata, tables
 from sbae_web.files.columns import Column
-from sbae_web.files.dialects import DATE, PLOT_PREFIX, POINT_PREFIX, is_record, own_label_columns
+from sbae_web.files.dialects import ACATAMA, DATE, PLOT_PREFIX, POINT_PREFIX, dialect_of, is_record, own_label_columns
 from sbae_web.files.label_sources import ELSE, SIDES, holds_transitions, may_hold_transitions
 from sbae_web.files.label_years import YEAR, year_of
 from sbae_web.files.numbers import is_numeric
@@ -31,7 +31,7 @@ USUAL = {
 LOOSE = {"lon": r"^lon(g|gitude)?[\W_]", "lat": r"^lat(itude)?[\W_]", "stratum": r"strat|estrato"}
 LABEL_WORDS = re.compile(r"class|label|cover|use|land|r[eé]f|truth|categ|uso|cobertura|occupation|transition|\?")
 REFERENCE_WORDS = re.compile(r"(?<![a-z])(ref(?![a-z])|r[eé]f[eé]r[eê]nc|truth)")
-MAP_WORDS = re.compile(r"(?<![a-z])(map(a|ped|class|code)?|carte|pred(icted|iction)?|classified)(?![a-z])")
+MAP_WORDS = re.compile(r"(?<![a-z])(map(a|ped|class|code)?|carte|pred(icted|iction)?|classified|thematic)(?![a-z])")
 CANNOT_TELL = re.compile(
     r"-?9999?|n/?a|cloud(s|y| or .*)?|(no|bad)[ _]?(data|image|imagery)|(i am |i['’]m )?(not sure|unsure)"
     r"|(i )?(cannot|can['’]t) tell|unknown|uninterpretable"
@@ -131,18 +131,34 @@ def guess_labels(table: Table, roles: dict[str, str]) -> list[str]:
     # What a map says is no label, if another column says what was seen there.
     seen = {value for name in columns if not _is_of_map(name) for value in classes[name]}
     columns = {name: column for name, column in columns.items() if not (_is_of_map(name) and classes[name] & seen)}
+    may_be_plots = roles["lon"] and not roles["interpreter"]
     series = [names for names in _series(list(columns)) if len(names) > 1 and classes[names[0]] & classes[names[-1]]]
     if series:
         chosen = max(series, key=lambda names: (len(names), _promise(names[0])))
     elif changes := next((name for name, column in columns.items() if holds_transitions(column.values)), None):
         return [changes + side for side in SIDES]
-    elif likely := [name for name in columns if roles["interpreter"] or any(_promise(name)) or not roles["lon"]]:
+    elif likely := [name for name in columns if not may_be_plots or (any(_promise(name)) and not _is_of_map(name))]:
         chosen = [max(likely, key=lambda name: _likeness(columns[name]))]
     else:
         return []
     return [
         _with_fallback(name, [each for each in columns.values() if each.name not in chosen], columns[name])
         for name in chosen
+    ]
+
+
+def map_columns(table: Table, used: Collection[str]) -> list[Column]:
+    """Those that seem to give a map's class for every row. A sample is often drawn by these."""
+    # There it is the code of the reference class.
+    used = [*used, column_named(table, "classified")] if dialect_of(table) == ACATAMA else used
+    return [
+        column
+        for column in table.columns
+        if _is_of_map(column.name)
+        and column.name not in used
+        and "?" not in column.name
+        and 1 < len(column.values) <= MOST_CLASSES
+        and column.filled().all()
     ]
 
 

@@ -16,8 +16,11 @@ STRATUM_NAMES = ("stratum", "pl_stratum", "strata", "pl_strata", "map_code", "pl
 INTERPRETER_NAMES = ("interpreter", "email", "user_id", "operator")
 ROLE_NAMES = ("role",)
 FLAG_NAMES = ("flagged",)
-LON_NAMES = ("lon", "longitude", "long", "lng", "center_lon", "center_x", "location_x", "xcoordinate", "x")
-LAT_NAMES = ("lat", "latitude", "center_lat", "center_y", "location_y", "ycoordinate", "y")
+LON_NAMES = (
+    *("lon", "longitude", "long", "lng", "center_lon", "center_x"),
+    *("location_x", "xcoordinate", "x", "xcoord", "longitud"),
+)
+LAT_NAMES = ("lat", "latitude", "center_lat", "center_y", "location_y", "ycoordinate", "y", "ycoord", "latitud")
 PROJECTION_NAMES = ("crs", "epsg", "location_srs")
 # Collect Earth Online's column for a sample's shape, and what stands there if that is just its point.
 SHAPE, A_POINT = "sample_geom", "POINT"

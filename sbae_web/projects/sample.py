@@ -4,12 +4,13 @@ from dataclasses import dataclass
 from typing import Self
 
 import numpy as np
-from django.db.models import QuerySet
+from django.db.models import Count, Max, Min, QuerySet, Sum
 
 from estimation import InputError, Strata
 from estimation.arrays import Floats, Ints
 from estimation.notices import Notice, listed
 from sbae_web.common.batches import columns_of
+from sbae_web.files.extent import area_doubts
 from sbae_web.projects.models import Plot, Project
 
 PLOTS_LOOKED_AT = 200
@@ -61,3 +62,15 @@ def columns_in(plots: QuerySet[Plot]) -> list[str]:
     """The names of their own columns, judged by the oldest and the newest plots."""
     rows = plots.values_list("attributes", flat=True)
     return sorted({name for order in ("pk", "-pk") for row in rows.order_by(order)[:PLOTS_LOOKED_AT] for name in row})
+
+
+def doubts_about_area(project: Project) -> list[Notice]:
+    sizes = project.strata.aggregate(total=Sum("size"))["total"] if project.sizes_are_areas else None
+    if not (area := project.area or sizes):
+        return []
+    *bounds, count = (
+        project.plots.filter(in_sample=True)
+        .aggregate(Min("lon"), Min("lat"), Max("lon"), Max("lat"), Count("lon"))
+        .values()
+    )
+    return area_doubts(area, project.area_unit, bounds, count)

@@ -25,7 +25,7 @@ from sbae_web.imagery.models import Source
 from sbae_web.imagery.services import add_source
 from sbae_web.projects.layout import MAX_POINTS_PER_SIDE, WGS84, Shape
 from sbae_web.projects.models import Plot, Project
-from sbae_web.projects.sample import Sample
+from sbae_web.projects.sample import Sample, doubts_about_area
 from sbae_web.projects.services import create_project
 from sbae_web.projects.survey import cannot_tell, ipcc_classes, main_legend, parse_dates
 from sbae_web.sampling.models import Draft
@@ -91,6 +91,7 @@ class Creation:
             # The file's own warnings were on the page.
             self.notices += [remark for remark in remarks if remark not in labels.warnings]
         self._add_rasters(project)
+        self.notices += doubts_about_area(project)
         self._settle_area(project)
         self._fit_outline(project)
         return project

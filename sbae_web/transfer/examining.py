@@ -1,7 +1,7 @@
 """Reads the files of an intake as its plan says, and tells what they would give. The first time, it makes the plan."""
 
 from collections import Counter
-from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -16,11 +16,14 @@ from sbae_web.common.notices import stored
 from sbae_web.files import guessing
 from sbae_web.files.class_maps import class_hectares, is_tiff, open_map
 from sbae_web.files.columns import Column
+from sbae_web.files.extent import area_doubts
 from sbae_web.files.label_file import LabelFile
 from sbae_web.files.label_sources import columns_behind
 from sbae_web.files.label_years import YEAR
 from sbae_web.files.labels import LOOKS_MISSING
+from sbae_web.files.plots import one_per_plot
 from sbae_web.files.previews import preview_of
+from sbae_web.files.progress import Progress, one_of
 from sbae_web.files.shares import share_columns
 from sbae_web.files.strata import read_sizes
 from sbae_web.files.tables import Table
@@ -35,7 +38,7 @@ MOST_VALUES = 255
 @dataclass
 class Examination:
     intake: Intake
-    progress: Callable[[float], None]
+    progress: Progress
     values: Counter[str] = field(default_factory=Counter)
     readers: dict[str, set[str]] = field(default_factory=dict)
     people: Counter[str] = field(default_factory=Counter)
@@ -44,6 +47,8 @@ class Examination:
     sizes: dict[str, float] = field(default_factory=dict)
     corners: list[Floats] = field(default_factory=list)
     flagged: int = 0
+    # By file with no stratum, and by column that seems to be a map's: how many plots are in each class.
+    mapped: dict[int, dict[str, Counter[str]]] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
         intake, self.is_first = self.intake, not self.intake.plan
@@ -51,9 +56,11 @@ class Examination:
         self.plan = Plan(Path(files[0].name).stem[:200], files) if self.is_first else Plan.from_json(intake.plan)
         self.files = [self._examine(at, file) for at, file in enumerate(self.plan.files)]
         if self.is_first:
+            self._propose_strata()
             self._propose_project()
-        for file, found in zip(self.plan.files, self.files, strict=True):
-            found["notes"] = [*map(stored, self.plan.doubts(file)), *found.get("notes", ())]
+        for at, (file, found) in enumerate(zip(self.plan.files, self.files, strict=True)):
+            doubts = [*self.plan.doubts(file), *self._doubts_about_design(at, file)]
+            found["notes"] = [*map(stored, doubts), *found.get("notes", ())]
 
     def _examine(self, at: int, file: FilePlan) -> dict[str, Any]:
         found: dict[str, Any] = {"name": file.name, "is_raster": is_tiff(path := self.intake.path(at))}
@@ -61,10 +68,11 @@ class Examination:
             if found["is_raster"]:
                 notes = self._raster(file, path)
             else:
-                table = file.table(path, lambda share: self.progress((at + share) / len(self.plan.files)))
+                table = file.table(path, one_of(at, len(self.plan.files), self.progress))
                 found |= preview_of(table) | {"count": len(table), "sources": guessing.label_choices(table)}
                 found["dialect"] = stored(found["dialect"])
                 notes = self._table(file, table)
+                self.mapped[at] = _plots_by_map_class(file, table)
         except InputError as error:
             file.kind = file.kind or SKIP
             return found | {"faults": [stored(fault) for fault in error.notices]}
@@ -154,6 +162,33 @@ class Examination:
         shares = Notice("These are plot proportions. They give areas and net change, but no transitions or agreement.")
         return [note for note in notes if note.values["count"]] + [shares] * file.is_shares + others
 
+    def _propose_strata(self) -> None:
+        """A map's column holds the strata if all its classes have a size, and no other map's do."""
+        sized = set(map(name_key, self.sizes))
+        for at, columns in self.mapped.items():
+            fitting = [name for name, counts in columns.items() if set(map(name_key, counts)) <= sized]
+            if fitting and all(columns[name] == columns[fitting[0]] for name in fitting):
+                self.plan.files[at].roles["stratum"] = fitting[0]
+                self.strata = self.strata or columns[fitting[0]]
+
+    def _doubts_about_design(self, at: int, file: FilePlan) -> list[Notice]:
+        if file.kind == SIZES and file.are_areas and self.extent:
+            return area_doubts(self.plan.area or sum(self.sizes.values()), self.plan.unit, self.extent, len(self.plots))
+        if not self.mapped.get(at) or self.strata or self.plan.of_kind(MAP):
+            return []
+        text = Notice(
+            "If the plots were drawn by the classes of “%(column)s”, choose that column as the stratum, and give the "
+            "classes' areas. Taken as a simple random sample, such plots give wrong areas.",
+            column=next(iter(self.mapped[at])),
+        )
+        return [text]
+
+    @property
+    def extent(self) -> list[float] | None:
+        if not self.corners:
+            return None
+        return [*np.min(self.corners, axis=0).tolist(), *np.max(self.corners, axis=0).tolist()]
+
     def _propose_project(self) -> None:
         plan = self.plan
         years = {at: guessing.guess_years(file.labels) for at, file in plan.of_kind(LABELS)}
@@ -188,7 +223,17 @@ class Examination:
             "flagged": self.flagged,
             "people": self.people.most_common(),
             "strata": [[name, self.strata.get(name), sizes.get(key)] for key, name in names.items()][:MOST_VALUES],
-            "extent": [*np.min(self.corners, axis=0).tolist(), *np.max(self.corners, axis=0).tolist()]
-            if self.corners
-            else None,
+            "extent": self.extent,
         }
+
+
+def _plots_by_map_class(file: FilePlan, table: Table) -> dict[str, Counter[str]]:
+    counts: dict[str, Counter[str]] = {}
+    if file.kind in (PLOTS, LABELS) and not file.roles.get("stratum"):
+        used = [*file.roles.values(), *file.labels * (file.kind == LABELS)]
+        for column in guessing.map_columns(table, used):
+            # A column that varies within a plot is no stratum.
+            with suppress(InputError):
+                per_plot = one_per_plot(column.as_names(), table.column(file.roles["plot"]).as_ids())
+                counts[column.name] = Counter(per_plot.cells())
+    return counts
