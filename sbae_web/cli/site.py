@@ -155,7 +155,6 @@ def _run(options: Namespace, default_folder: str, greeting: Callable[[str], str]
     # Loaded once, here, so that the first request waits for nothing and processes share the memory.
     import_module(settings.ROOT_URLCONF)
     gc.freeze()
-    gc.set_threshold(10_000)
     if options.processes:
         run = web_servers.several_processes(application, listener, options.processes)
     else:

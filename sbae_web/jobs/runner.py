@@ -1,6 +1,5 @@
 """Claims a job and runs it. An app registers each kind of job in its `tasks` module."""
 
-import gc
 import logging
 import socket
 import threading
@@ -23,8 +22,6 @@ from sbae_web.projects.models import Project
 HEARTBEATS_IN_PATIENCE = 9
 # The rest is for the commit.
 LAST_PERCENT = 95
-# At Python's default of 700, a large import spends a third of its time looking for reference cycles.
-OBJECTS_BETWEEN_COLLECTIONS = 100_000
 logger = logging.getLogger(__name__)
 
 
@@ -123,7 +120,6 @@ def claim(job_id: int) -> Attempt | None:
 
 def run(job_id: int) -> None:
     autodiscover_modules("tasks")
-    gc.set_threshold(OBJECTS_BETWEEN_COLLECTIONS)
     if not (attempt := claim(job_id)):
         return
     logger.info("Job %s (%s) began", job_id, attempt.job.kind)

@@ -36,7 +36,7 @@ def _shared(kind: type[serializers.Serializer]) -> serializers.Serializer:
 
 def validated(kind: type[serializers.Serializer], request: Request) -> dict[str, Any]:
     # On the quick path, making the fields would take longer than checking the plot.
-    if kind in (NextSerializer, SubmissionSerializer) and request.data is not None:
+    if request.data is not None:
         return dict(_shared(kind).run_validation(request.data))
     serializer = kind(data=request.data)
     serializer.is_valid(raise_exception=True)

@@ -67,4 +67,4 @@ def _shown(value: Any, choices: dict[Any, Any]) -> str:
         return ", ".join(_shown(each, choices) for each in value)
     if isinstance(value, bool):
         return gettext("Yes") if value else gettext("No")
-    return "" if value is None else f"{value:.9g}" if isinstance(value, float) else str(choices.get(value, value))
+    return "" if value is None else f"{value:.15g}" if isinstance(value, float) else str(choices.get(value, value))

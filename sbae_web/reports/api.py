@@ -54,11 +54,12 @@ class WishesSerializer(serializers.Serializer):
         help_text="The id of a project with the same plots.",
     )
 
-    def validate(self, attrs: dict[str, Any]) -> dict[str, Any]:
+    def to_internal_value(self, data: Any) -> dict[str, Any]:
         """A misspelt setting must not give an estimate under the default."""
-        if unknown := set(self.initial_data) - set(self.fields):
-            raise serializers.ValidationError(dict.fromkeys(unknown, "There is no such setting."))
-        return attrs
+        wishes = super().to_internal_value(data)
+        if unknown := set(data) - set(self.fields):
+            raise serializers.ValidationError({name: ["There is no such setting."] for name in unknown})
+        return wishes
 
 
 class RunSummarySerializer(serializers.ModelSerializer):

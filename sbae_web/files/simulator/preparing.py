@@ -87,7 +87,7 @@ def prepare(inputs: Inputs, notes: list[Notice], progress: Callable[[float], Non
     grid = Grid.under(files.get("classes") or files["values"])
     values = None
     if "values" in files:
-        grid = grid.as_fine_as(Grid.under(files["values"]))
+        grid = grid.as_fine_as(Grid.under(files["values"])) if "classes" in files else grid
         if np.nanmin(values := grid.measures(files["values"], notes)) < 0:
             text = Notice("%(file)s has values below zero. They count as they are.", file=files["values"].name)
             notes.append(text)
