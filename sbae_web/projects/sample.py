@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from typing import Self
 
 import numpy as np
-from django.db.models import Count, Max, Min, QuerySet, Sum
+from django.db.models import QuerySet, Sum
 
 from estimation import InputError, Strata
 from estimation.arrays import Floats, Ints
@@ -51,6 +51,10 @@ class Sample:
             )
         return Strata.from_names([name or "" for name in self.stratum_names], self.sizes)
 
+    def doubts_about(self, area: float, unit: str) -> list[Notice]:
+        places = self.places[~np.isnan(self.places).any(axis=1)]
+        return area_doubts(area, unit, [*places.min(axis=0), *places.max(axis=0)], len(places)) if len(places) else []
+
     def strata_if_complete(self) -> Strata | None:
         try:
             return self.strata()
@@ -66,11 +70,5 @@ def columns_in(plots: QuerySet[Plot]) -> list[str]:
 
 def doubts_about_area(project: Project) -> list[Notice]:
     sizes = project.strata.aggregate(total=Sum("size"))["total"] if project.sizes_are_areas else None
-    if not (area := project.area or sizes):
-        return []
-    *bounds, count = (
-        project.plots.filter(in_sample=True)
-        .aggregate(Min("lon"), Min("lat"), Max("lon"), Max("lat"), Count("lon"))
-        .values()
-    )
-    return area_doubts(area, project.area_unit, bounds, count)
+    area = project.area or sizes
+    return Sample.of(project).doubts_about(area, project.area_unit) if area else []

@@ -93,6 +93,7 @@ class Gathering:
                 area=f"{area:.0f}",
             )
             self.warnings.append(text)
+        self.warnings += sample.doubts_about(area, unit)
         sizes, second = [], self._post_stratum_sizes(area) if wishes.post_strata else []
         if second and design == DesignKind.POST_STRATIFIED:
             sizes, second, self.plots["stratum"] = second, [], self.plots.pop("post_stratum")

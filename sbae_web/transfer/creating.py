@@ -30,6 +30,7 @@ from sbae_web.projects.services import create_project
 from sbae_web.projects.survey import cannot_tell, ipcc_classes, main_legend, parse_dates
 from sbae_web.sampling.models import Draft
 from sbae_web.sampling.services import start_step
+from sbae_web.transfer.colours import coloured
 from sbae_web.transfer.models import Intake
 from sbae_web.transfer.plan import IMAGE, LABELS, MAP, PLOTS, SIZES, Plan
 
@@ -64,7 +65,7 @@ class Creation:
             ),
             creator=self.user,
             dates=parse_dates(" ".join(plan.dates)),
-            classes=plan.classes(found) or [*ipcc_classes(), cannot_tell()],
+            classes=coloured(plan.classes(found)) or [*ipcc_classes(), cannot_tell()],
         )
         self.dates = {text: project.dates.get(target__in=parse_dates(text)) for text in plan.dates}
         for at, sizes in self.sizes.items():

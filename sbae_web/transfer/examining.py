@@ -174,6 +174,12 @@ class Examination:
     def _doubts_about_design(self, at: int, file: FilePlan) -> list[Notice]:
         if file.kind == SIZES and file.are_areas and self.extent:
             return area_doubts(self.plan.area or sum(self.sizes.values()), self.plan.unit, self.extent, len(self.plots))
+        if file.kind in (PLOTS, LABELS) and file.roles.get("stratum") and not DesignKind(self.plan.design).uses_strata:
+            text = Notice(
+                "The plots have strata, which the sampling design above ignores. If they were drawn stratum by "
+                "stratum, choose “Stratified random”."
+            )
+            return [text]
         if not self.mapped.get(at) or self.strata or self.plan.of_kind(MAP):
             return []
         text = Notice(

@@ -264,3 +264,11 @@ def test_a_large_file_is_imported_by_a_job_that_shows_its_progress(sampled, monk
     assert "<progress" in page.text
     runner.run(page.context["job"].pk)
     assert "Plots added: 1." in sampled.client("sam").get(page.request["PATH_INFO"], follow=True).text
+
+
+def test_forest_is_green_wherever_it_comes_in_the_legend(team):
+    names = ["Bare", "Cloud", "Cropland", "Forest loss", "Forest land", "Non-forest"]
+    team.adopt({"a.csv": "id,class 2020\n" + "".join(f"{at},{name}\n" for at, name in enumerate(names))})
+    colours = dict(team.project.questions.get().classes.values_list("name", "colour"))
+    assert [colours[name] for name in ("Forest land", "Cropland", "Cloud")] == ["#1b7837", "#f2c12e", "#d9d9d9"]
+    assert len(set(colours.values())) == len(names)

@@ -54,7 +54,9 @@ def test_with_no_areas_for_its_classes_the_maps_column_is_only_pointed_out(team,
     page = team.drop({"collected.csv": COLLECTED} | others)
     assert proposed(page).roles["stratum"] == ""
     assert "drawn by the classes of “map_class”" in page.text
-    assert "drawn by the classes" not in team.answer(page, **{"0_stratum": "map_class"}).text
+    page = team.answer(page, create="", date_0="2016", design="srs", **{"0_stratum": "map_class"})
+    assert ("drawn by the classes" in page.text, "design above ignores" in page.text) == (False, True)
+    assert "note warning" not in team.answer(page, design="stratified").text
 
 
 def test_of_two_maps_that_fit_the_areas_neither_is_proposed(team):
@@ -69,6 +71,7 @@ def test_square_metres_taken_for_hectares_are_queried_until_put_right(team):
     assert "Is it really in" not in team.answer(page, unit="m²").text
     assert "Is it really in ha?" in team.answer(page, create="", date_0="2016", unit="ha").text
     assert "Is it really in ha?" in team.get("sam", "plots").text
+    assert "Is it really in ha?" in team.get("ali", "estimate", estimate(team).number).text
     page = team.upload("strata", areas(10_000), unit="m²")
     assert ("Stratum areas saved" in page.text, "Is it really in" in page.text) == (True, False)
 
