@@ -65,8 +65,7 @@ def sample_export(source: Source) -> Sheet:
         raise InputError(Notice("Plot proportions have no points, so they do not fit this layout. Export the labels."))
     survey = source.survey
     as_given, by_name = _label_columns(source)
-    own = {header_key(name): name for name in ("sampleid", "sample_internal_id", *RECORDS)}
-    as_imported = {("extra", name): own[header_key(name)] for name in source.extra_columns if header_key(name) in own}
+    as_imported = _imported_records(source)
 
     def records(plot: Plot, revisions: list[Interpretation]) -> Iterator[Record]:
         for revision in revisions or [None]:  # type: ignore[list-item]
@@ -96,6 +95,22 @@ def sample_export(source: Source) -> Sheet:
     columns |= named("role") if source.revisions.exclude(role=Role.INTERPRETER).exists() else {}
     pieces = ([record for each in piece for record in records(*each)] for piece in source.walk(labels=True))
     return sheet_of("samples", columns, ["lon", "lat"], pieces)
+
+
+def _imported_records(source: Source) -> dict[tuple[str, str], str]:
+    """The imported columns that are this layout's own. A question may have one's name, and then comes after it."""
+    own = {header_key(name): name for name in ("sampleid", "sample_internal_id", *RECORDS)}
+    questions = {
+        name
+        for names in source.project.batches.values_list("other_columns", flat=True)
+        for at, name in enumerate(names)
+        if header_key(name) in own and header_key(name) in map(header_key, names[:at])
+    }
+    return {
+        ("extra", name): own[header_key(name)]
+        for name in source.extra_columns
+        if header_key(name) in own and name not in questions
+    }
 
 
 def _label_columns(source: Source) -> tuple[dict[Block, str], dict[Block, str]]:

@@ -1,5 +1,6 @@
 """Walks through a project's plots and interpretations for an export, a few hundred plots at a time."""
 
+import itertools
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
@@ -125,9 +126,11 @@ def sheet_of(title: str, columns: Mapping[Any, str], numbers: Iterable[Any], pie
     """`columns` gives each key of a record its name. A name that comes again, in any letter case, is marked."""
     names: dict[str, str] = {}
     for name in columns.values():
-        while name.casefold() in names:
-            name += " (imported)"
-        names[name.casefold()] = name
+        choices = itertools.chain(
+            [name, f"{name} (imported)"], (f"{name} (imported {number})" for number in itertools.count(2))
+        )
+        free = next(choice for choice in choices if choice.casefold() not in names)
+        names[free.casefold()] = free
     numeric = set(numbers)
 
     def chunk(records: list[Record]) -> Chunk:

@@ -18,6 +18,7 @@ from estimation.notices import InputError, Notice
 from sbae_web.files.assembling import Cells, assembled, cells_of
 from sbae_web.files.headers import HEAD_ROWS, fit, header_row
 from sbae_web.files.limits import refuse_shape
+from sbae_web.files.previews import ROWS as SHOWN_ROWS
 from sbae_web.files.tables import A_POINT, SHAPE, Table
 from sbae_web.files.text import header_key
 from sbae_web.files.texts import as_strings
@@ -111,11 +112,11 @@ def _may_be_cut(cells: NDArray[Any]) -> bool:
 
 
 def _without_repeated_places(columns: Cells, header: list[str], *, is_first: bool) -> Cells:
-    """Collect Earth Online writes each point's place a second time, which is a third of its file. One is kept."""
+    """Collect Earth Online writes each point's place a second time, which is a third of its file. A few are kept."""
     for at in (at for at, title in enumerate(header) if header_key(title) == header_key(SHAPE)):
         cells, kind = columns[at], "U" if columns[at].dtype == object else "S"
         is_kept = cells.astype(f"{kind}{len(A_POINT)}") != np.array(A_POINT, dtype=kind)
-        is_kept[:1] |= is_first
+        is_kept[:SHOWN_ROWS] |= is_first
         columns[at] = np.array([A_POINT], dtype=object).repeat(len(cells))
         columns[at][is_kept] = as_strings(cells[is_kept])
     return columns

@@ -30,13 +30,19 @@ USUAL = {
 }
 LOOSE = {"lon": r"^lon(g|gitude)?[\W_]", "lat": r"^lat(itude)?[\W_]", "stratum": r"strat|estrato"}
 LABEL_WORDS = re.compile(r"class|label|cover|use|land|r[eé]f|truth|categ|uso|cobertura|occupation|transition|\?")
+# These would also fit a column that only describes the plot.
+ANSWER_WORDS = re.compile(r"forest|strat")
 REFERENCE_WORDS = re.compile(r"(?<![a-z])(ref(?![a-z])|r[eé]f[eé]r[eê]nc|truth)")
 MAP_WORDS = re.compile(r"(?<![a-z])(map(a|ped|class|code)?|carte|pred(icted|iction)?|classified|thematic)(?![a-z])")
 CANNOT_TELL = re.compile(
     r"-?9999?|n/?a|cloud(s|y| or .*)?|(no|bad)[ _]?(data|image|imagery)|(i am |i['’]m )?(not sure|unsure)"
-    r"|(i )?(cannot|can['’]t) tell|unknown|uninterpretable"
+    r"|(i )?(cannot|can['’]t) tell|unknown|uninterpretable|nubes?|nuages?|nuve(m|ns)"
 )
+# What orders the questions about two dates, where their names hold no years.
+EARLIER, LATER = re.compile(r"before|initial|start|previous"), re.compile(r"after|final|\bend\b|current(?!ly)")
+WORD = re.compile(r"[^\W\d_]+")
 MOST_CLASSES = 80
+NEARLY_ALL = 0.9
 
 
 def column_named(table: Table, *names: str) -> str:
@@ -49,8 +55,11 @@ def column_named(table: Table, *names: str) -> str:
 
 def guess_roles(table: Table) -> dict[str, str]:
     roles = {role: column_named(table, *names) for role, names in USUAL.items()}
+    # Where the plots' own columns are marked, any other is an interpreter's answer.
+    prefix = PLOT_PREFIX if dialect_of(table).prefixed else ""
+    of_plots = [name for name in table.names if name.casefold().startswith(prefix)]
     for role, pattern in LOOSE.items():
-        roles[role] = roles[role] or next((name for name in table.names if re.search(pattern, name.casefold())), "")
+        roles[role] = roles[role] or next((name for name in of_plots if re.search(pattern, name.casefold())), "")
     roles = {role: name if name and table.column(name).filled().any() else "" for role, name in roles.items()}
     if not (roles["lon"] and roles["lat"]):
         roles["lon"] = roles["lat"] = ""
@@ -73,7 +82,10 @@ def _numbering(table: Table, roles: dict[str, str]) -> str:
 
 def is_sizes(table: Table, roles: dict[str, str]) -> bool:
     size = not (roles["lon"] or roles["interpreter"]) and strata.size_column(table, strata.key_column(table))
-    return bool(size and (strata.size_words(size) or not roles["plot"]))
+    has_dates = (
+        roles["plot"] and sum(bool(YEAR.search(each.name)) and not is_numeric(each) for each in table.columns) > 1
+    )
+    return bool(size and (strata.size_words(size) or not roles["plot"]) and not has_dates)
 
 
 def share_questions(table: Table) -> list[str]:
@@ -135,7 +147,7 @@ def guess_labels(table: Table, roles: dict[str, str]) -> list[str]:
     series = [names for names in _series(list(columns)) if len(names) > 1 and classes[names[0]] & classes[names[-1]]]
     if series:
         chosen = max(series, key=lambda names: (len(names), _promise(names[0])))
-    elif changes := next((name for name, column in columns.items() if holds_transitions(column.values)), None):
+    elif changes := _transitions(list(columns.values())):
         return [changes + side for side in SIDES]
     elif likely := [name for name in columns if not may_be_plots or (any(_promise(name)) and not _is_of_map(name))]:
         chosen = [max(likely, key=lambda name: _likeness(columns[name]))]
@@ -145,6 +157,15 @@ def guess_labels(table: Table, roles: dict[str, str]) -> list[str]:
         _with_fallback(name, [each for each in columns.values() if each.name not in chosen], columns[name])
         for name in chosen
     ]
+
+
+def _transitions(columns: list[Column]) -> str:
+    """Not those that were asked only of some points, such as the forest's, since the rest would drop out unseen."""
+    fullest = max((column.filled().sum() for column in columns if len(column.values) > 1), default=0)
+    for column in columns:
+        if holds_transitions(column.values) and column.filled().sum() >= NEARLY_ALL * fullest:
+            return column.name
+    return ""
 
 
 def map_columns(table: Table, used: Collection[str]) -> list[Column]:
@@ -167,8 +188,10 @@ def _series(names: Sequence[str]) -> list[list[str]]:
     groups = defaultdict(list)
     for name in names:
         text = name.casefold()
-        text = re.sub(r"before|initial|start", "0", re.sub(r"after|final|\bend\b", "1", text))
+        text = EARLIER.sub("0", LATER.sub("9999", text))
         number = YEAR.search(text) or re.search(r"\d+(?=\D*$)", text)
+        # A name such as "1,0" is of no date.
+        number = number if re.search(r"[^\W\d]|^\d+$", text) or YEAR.search(text) else None
         pattern = text[: number.start()] + "#" + text[number.end() :] if number else text
         groups[pattern].append((int(number[0]) if number else 0, name))
     return [[name for _, name in sorted(members)] for members in groups.values()]
@@ -186,8 +209,13 @@ def _promise(name: str) -> tuple[bool, ...]:
 
 
 def _likeness(column: Column) -> tuple[object, ...]:
+    """Of two that sound alike, the one of a year goes before the one of a period."""
     has_words = not any(value[:1].isdigit() for value in column.values)
-    return len(column.values) > 1, _promise(column.name), has_words, column.filled().mean()
+    has_classes = sum(bool(value.strip()) for value in column.values) > 1
+    is_of_period = len(YEAR.findall(column.name)) > 1
+    is_answer = bool(ANSWER_WORDS.search(column.name.casefold())) and not _is_of_map(column.name)
+    promise = max(_promise(column.name), (False, is_answer, is_answer))
+    return has_classes, promise, has_words, not is_of_period, column.filled().mean()
 
 
 def _with_fallback(name: str, others: list[Column], column: Column) -> str:
@@ -210,8 +238,19 @@ def guess_years(sources: Sequence[str]) -> list[str]:
     return years if all(years) and len(set(years)) == len(years) else [""] * len(sources)
 
 
+def year_mentioned(names: Sequence[str], source: str) -> str:
+    """For labels whose own name has no year: the only one in the header, unless a like-named question has it."""
+    years = set(YEAR.findall(" ".join(names)))
+    words = set(WORD.findall(source.casefold()))
+    is_anothers = any(
+        YEAR.search(name) and set() < set(WORD.findall(name.partition(":")[0].casefold())) <= words for name in names
+    )
+    return years.pop() if len(years) == 1 and not is_anothers else ""
+
+
 def sounds_unusable(value: str) -> bool:
-    return bool(CANNOT_TELL.fullmatch(name_key(value)))
+    key = name_key(value)
+    return bool(CANNOT_TELL.fullmatch(key)) or all(CANNOT_TELL.fullmatch(part.strip()) for part in key.split("/"))
 
 
 def class_counts(column: Column) -> dict[str, int]:

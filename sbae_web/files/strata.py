@@ -10,12 +10,20 @@ from sbae_web.files.tables import STRATUM_NAMES, Table
 from sbae_web.files.text import name_key
 from sbae_web.files.units import hectares_in, unit_named
 
-SIZE_WORDS = ("area", "count", "units", "pixels", "weight")
+SIZE_WORDS = ("area", "count", "units", "pixels", "weight", "areas")
 TOTAL_NAMES = {"total", "totals", "sum", "grand total", "total general", "total général", "total geral"}
 
 
 def key_column(table: Table, stratum: str | None = None) -> Column:
-    return table.find(*filter(None, [stratum]), *STRATUM_NAMES) or table.columns[0]
+    """Without a usual name it is the first column, unless that is the same in every row, or plainly the sizes."""
+    if column := table.find(*filter(None, [stratum]), *STRATUM_NAMES):
+        return column
+    first, *others = table.columns
+    is_constant = len(first.values) == 1 < len(table)
+    is_sizes = name_key(first.name) in ("areas", "count", "pixels") and is_numeric(first)
+    if (is_constant and len(others) > 1) or (is_sizes and others and not any(map(size_words, others))):
+        return others[0]
+    return first
 
 
 def size_words(column: Column) -> set[str]:
@@ -23,7 +31,7 @@ def size_words(column: Column) -> set[str]:
 
 
 def holds_areas(column: Column) -> bool:
-    return not size_words(column) - {"area"}
+    return not size_words(column) - {"area", "areas"}
 
 
 def other_unit(header: str, unit: str) -> list[Notice]:

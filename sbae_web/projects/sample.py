@@ -10,7 +10,7 @@ from estimation import InputError, Strata
 from estimation.arrays import Floats, Ints
 from estimation.notices import Notice, listed
 from sbae_web.common.batches import columns_of
-from sbae_web.files.extent import area_doubts
+from sbae_web.files.doubts import area_doubts
 from sbae_web.projects.models import Plot, Project
 
 PLOTS_LOOKED_AT = 200
@@ -51,10 +51,6 @@ class Sample:
             )
         return Strata.from_names([name or "" for name in self.stratum_names], self.sizes)
 
-    def doubts_about(self, area: float, unit: str) -> list[Notice]:
-        places = self.places[~np.isnan(self.places).any(axis=1)]
-        return area_doubts(area, unit, [*places.min(axis=0), *places.max(axis=0)], len(places)) if len(places) else []
-
     def strata_if_complete(self) -> Strata | None:
         try:
             return self.strata()
@@ -71,4 +67,4 @@ def columns_in(plots: QuerySet[Plot]) -> list[str]:
 def doubts_about_area(project: Project) -> list[Notice]:
     sizes = project.strata.aggregate(total=Sum("size"))["total"] if project.sizes_are_areas else None
     area = project.area or sizes
-    return Sample.of(project).doubts_about(area, project.area_unit) if area else []
+    return area_doubts(area, project.area_unit, Sample.of(project).places) if area else []

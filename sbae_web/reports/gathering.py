@@ -13,6 +13,7 @@ from estimation.notices import InputError, Notice, listed
 from qaqc import Options
 from sbae_web.audit.study import Settings, as_domains
 from sbae_web.files.dates import decimal_year
+from sbae_web.files.doubts import allocation_doubts, area_doubts, twin_doubts
 from sbae_web.files.units import hectares_in, same_unit
 from sbae_web.labelling.loading import LoadedLabels, load_labels
 from sbae_web.labelling.models import Assignment
@@ -93,7 +94,7 @@ class Gathering:
                 area=f"{area:.0f}",
             )
             self.warnings.append(text)
-        self.warnings += sample.doubts_about(area, unit)
+        self.warnings += area_doubts(area, unit, sample.places) + twin_doubts(sample.keys, sample.places)
         sizes, second = [], self._post_stratum_sizes(area) if wishes.post_strata else []
         if second and design == DesignKind.POST_STRATIFIED:
             sizes, second, self.plots["stratum"] = second, [], self.plots.pop("post_stratum")
@@ -106,6 +107,8 @@ class Gathering:
                     "Its areas or intervals may be wrong."
                 )
             )
+        elif not design.uses_strata and sizes:
+            self.warnings += allocation_doubts(sample.stratum_names, sample.sizes)
         options = Options(
             activities=self.activities,
             years=[decimal_year(date.label) for date in self.dates],

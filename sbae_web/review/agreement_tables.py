@@ -43,12 +43,12 @@ def matrix(cells: Cells, titles: Mapping[str, str]) -> dict[str, Any]:
 
 
 def agreement_sections(stored: dict[str, Any], names: Mapping[str, str], *, weighted: bool) -> list[dict[str, Any]]:
-    """One for each date that has duplicates, one for change, and one for whole trajectories.
+    """One for each date that has duplicates. With several dates, also one for change and one for whole trajectories.
 
     Cells count plots, or if `weighted` give percent of the region's area.
     """
     figures, sections = Figures(stored["agreement"]["rows"]), []
-    for scope in (*stored["dates"], CHANGE, WHOLE):
+    for scope in (*stored["dates"], CHANGE, WHOLE) if len(stored["dates"]) > 1 else stored["dates"]:
         duplicated, overall = figures.one("duplicated_plots", date=scope), figures.one("overall_agreement", date=scope)
         if not (duplicated and overall):
             continue

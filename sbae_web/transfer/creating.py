@@ -16,10 +16,11 @@ from sbae_web.exchange.models import Upload
 from sbae_web.exchange.plot_import import import_plots
 from sbae_web.exchange.strata_import import store_sizes
 from sbae_web.files.class_maps import class_hectares, classes_at
+from sbae_web.files.numbers import parse_number
 from sbae_web.files.progress import Progress, one_of
 from sbae_web.files.strata import read_sizes
 from sbae_web.files.tables import Table
-from sbae_web.files.text import natural_key
+from sbae_web.files.text import header_key, name_key, natural_key
 from sbae_web.files.units import PERCENT
 from sbae_web.imagery.models import Source
 from sbae_web.imagery.services import add_source
@@ -119,7 +120,20 @@ class Creation:
             design
             | ({"points_per_side": min(math.ceil(most**0.5), MAX_POINTS_PER_SIDE)} if most else {})
             | self._polygon_size()
+            | self._stated_design()
         )
+
+    def _stated_design(self) -> dict[str, object]:
+        """A plot export says what its plots are like. Some have the size and the shape in each other's columns."""
+        for file in self.labels.values():
+            stated = {header_key(column.name): name_key(column[0]) for column in file.side.of_reading}
+            shape, size = sorted([stated.get("shape", ""), stated.get("sizem", "")], reverse=True)
+            metres, points = parse_number(size, "."), parse_number(stated.get("samplepoints", ""), ".")
+            if file.is_shares and shape in (Shape.SQUARE, Shape.CIRCLE) and 1 <= metres <= 10_000:
+                in_square = (points if points > 1 else 49) / (math.pi / 4 if shape == Shape.CIRCLE else 1)
+                side = int(np.clip(round(in_square**0.5), 2, MAX_POINTS_PER_SIDE))
+                return {"plot_shape": shape, "plot_size": metres, "points_per_side": side}
+        return {}
 
     def _polygon_size(self) -> dict[str, object]:
         for file in self.plots.values():

@@ -12,7 +12,7 @@ from sbae_web.jobs.runner import Attempt, handles
 from sbae_web.projects.models import Project
 from sbae_web.transfer.archive import Opening, write_archive
 from sbae_web.transfer.creating import Creation
-from sbae_web.transfer.examining import Examination
+from sbae_web.transfer.examining import examined
 from sbae_web.transfer.models import Intake
 
 
@@ -22,9 +22,10 @@ def _intake(attempt: Attempt) -> Intake:
 
 @handles("examine-files")
 def examine(attempt: Attempt) -> None:
-    examined = Examination(intake := _intake(attempt), attempt.part(0, 95, Notice("Reading the files")))
+    result = examined(intake := _intake(attempt), attempt.part(0, 95, Notice("Reading the files")))
+    findings = result.findings()
     with attempt.finishing():
-        Intake.objects.filter(pk=intake.pk).update(plan=asdict(examined.plan), findings=examined.findings())
+        Intake.objects.filter(pk=intake.pk).update(plan=asdict(result.plan), findings=findings)
 
 
 def _make(attempt: Attempt, intake: Intake, store: Callable[[Progress], Project], notices: list[Notice]) -> None:

@@ -110,7 +110,7 @@ def test_a_long_file_keeps_the_shapes_that_are_no_points(folder):
     shapes = [f"POINT({number} 1)" if number != 25 else "LINESTRING(1 1,2 2)" for number in range(40)]
     with as_if_long():
         table = read(folder, as_csv([("id", "sample_geom"), *enumerate(shapes)]))
-    assert table.column("sample_geom").cells() == [shapes[0], *["POINT"] * 24, shapes[25], *["POINT"] * 14]
+    assert table.column("sample_geom").cells() == [*shapes[:5], *["POINT"] * 20, shapes[25], *["POINT"] * 14]
 
 
 @pytest.mark.parametrize("bad", ["1,5", "1e400", "null", "1_0", "[1]", "1\t2"])

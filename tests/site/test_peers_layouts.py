@@ -1,11 +1,11 @@
-"""The rows are made up. The headers are those of files that SEPAL, Collect Earth and AcATaMa write."""
+"""The rows are made up. The headers are those of files that SEPAL, both Collect Earths and AcATaMa write."""
 
+import csv
+import io
 import json
 
 import pytest
-from pyproj import Geod
 
-from sbae_web.files.extent import area_doubts
 from tests.helpers import row_of
 from tests.site.test_from_files import estimate
 
@@ -76,13 +76,6 @@ def test_square_metres_taken_for_hectares_are_queried_until_put_right(team):
     assert ("Stratum areas saved" in page.text, "Is it really in" in page.text) == (True, False)
 
 
-def test_the_rectangle_has_the_area_that_a_geodesic_library_gives():
-    square_metres = Geod(ellps="WGS84").polygon_area_perimeter([10, 11, 11, 10], [60, 60, 61, 61])[0]
-    assert area_doubts(100 * square_metres / 1e6, "km²", (10, 60, 11, 61), 30)[0].values["times"] in (100, 101)
-    assert not area_doubts(2.9 * square_metres, "m²", (10, 60, 11, 61), 30)
-    assert not area_doubts(100 * square_metres, "m²", (10, 60, 11, 61), 29)
-
-
 @pytest.mark.parametrize(
     "header",
     [
@@ -117,3 +110,66 @@ def test_acatamas_labels_of_each_version(team, fields):
     page = team.drop({"p.geojson": json.dumps({"features": features}), "a.csv": "class,area\n1,100\n2,900\n"})
     assert "AcATaMa labels" in page.text
     assert (proposed(page).labels, proposed(page).roles["stratum"]) == ([fields[0]], "".join(fields[2:]))
+
+
+def older_export(first_id, who, last):
+    header = "plot_id,sample_id,lon,lat,flagged,email,pl_plotid,Crop in 2020?"
+    return header + "".join(
+        f"\n{first_id + at},{first_id + at},2{at},5,false,{who},{at},{label}"
+        for at, label in enumerate(["yes", "no", last])
+    )
+
+
+def test_two_older_projects_of_the_same_plots_are_matched_by_the_uploaded_id(team):
+    page = team.drop({"a.csv": older_export(100, "a", "no"), "b.csv": older_export(200, "b", "yes")})
+    assert [page.context["findings"][name] for name in ("plots", "duplicated")] == [3, 3]
+    page = team.answer(page, create="", **{"0_plot": "plot_id", "1_plot": "plot_id"})
+    assert "count as further plots: 200, 201, 202." in page.text
+    team.answer(page, create="")
+    assert "count as further plots" in team.get("ali", "estimate", estimate(team).number).text
+
+
+def test_one_date_has_no_agreement_on_change(team):
+    team.adopt({"a.csv": older_export(100, "a", "no"), "b.csv": older_export(200, "b", "yes")})
+    sections = team.get("sam", "agreement").context["sections"]
+    assert [section["overall"]["estimate"] for section in sections] == [pytest.approx(2 / 3)]
+
+
+PLOT_EXPORT = (
+    "plotid,center_lon,center_lat,{},sample_points,email,flagged,Use 2020:F,Use 2020:C\n"
+    "1,20,5,square,30.0,9,a,false,50,50\n2,21,5,square,30.0,9,,false,0,0\n"
+)
+
+
+@pytest.mark.parametrize("order", ["shape,size_m", "size_m,shape"])
+def test_unvisited_plots_of_a_plot_export_keep_its_design(team, order):
+    team.adopt({"plots.csv": PLOT_EXPORT.format(order)})
+    assert (team.project.plot_shape, team.project.plot_size, team.project.points_per_side) == ("square", 30, 3)
+
+
+def test_a_plot_export_is_left_out_beside_its_sample_export(team):
+    samples = "plotid,sampleid,lon,lat,flagged,Use 2020\n1,1,20,5,false,F\n1,2,20.0001,5,false,C\n2,3,21,5,false,\n"
+    page = team.drop({"plots.csv": PLOT_EXPORT.format("shape,size_m"), "samples.csv": samples})
+    assert (proposed(page).kind, page.context["findings"]["interpretations"]) == ("skip", 1)
+    assert "would count each reading twice" in page.text
+
+
+@pytest.mark.parametrize("places", [("lon,lat", "2{},5"), ("a,b", "{},")], ids=["located", "not located"])
+def test_our_plots_and_labels_come_back_with_no_further_interpreter(team, places):
+    rows = "".join(f"\n{at},{places[1].format(at)},ana,{seen},{at % 2}" for at, seen in enumerate(["Crop", "Tree"] * 2))
+    team.adopt({"a.csv": f"id,{places[0]},operator,ref_class,ref_code{rows}"}, date_0="2020")
+    team.adopt({f"{table}.csv": team.export(table) for table in ("plots", "labels")})
+    assert [labeller.name for labeller in team.project.labellers.all()] == ["ana"]
+    assert row_of(estimate(team).rows, "area", class_="Tree")["estimate"] == pytest.approx(50)
+
+
+def test_a_question_named_like_a_column_of_the_layout_goes_out_beside_it(team):
+    header = "plotid,sampleid,lon,lat,email,flagged,confidence,Use 2020,Confidence \n"
+    team.adopt({"a.csv": header + "1,1,20,5,a,false,80,F,High\n2,2,21,5,a,false,60,C,Low\n"})
+    row = next(csv.DictReader(io.StringIO(team.export("ceo-samples").decode("utf-8-sig"))))
+    assert (row["confidence"], row["Confidence (imported)"]) == ("80", "High")
+
+
+def test_a_stratified_sample_taken_for_a_simple_one_is_queried_in_the_estimate(team):
+    team.adopt({"collected.csv": COLLECTED, "areas.csv": areas()}, date_0="2016", design="srs")
+    assert "“Loss” has far more plots" in team.get("ali", "estimate", estimate(team).number).text

@@ -1,0 +1,72 @@
+"""Signs that a sample is not what it is said to be. None is proof, so each is only a warning."""
+
+import math
+from collections import Counter
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+import pandas as pd
+from scipy.special import bdtrc
+
+from estimation.arrays import Floats
+from estimation.notices import Notice, listed
+from sbae_web.files.units import hectares_in
+
+EARTH_RADIUS_METRES = 6_371_007
+# Fewer plots may well lie in one corner, and even many stop short of the region's edges.
+ENOUGH_PLOTS, ROOM = 30, 3
+# Of a degree: about a metre.
+DECIMALS = 5
+# How often a true simple random sample is doubted, at most.
+FALSE_ALARMS = 1e-4
+
+
+def area_doubts(area: float, unit: str, places: Floats) -> list[Notice]:
+    """`places` has a row of longitude and latitude for each plot, with NaN if unknown."""
+    places = np.radians(places[~np.isnan(places).any(axis=1)])
+    if len(places) < ENOUGH_PLOTS or not hectares_in(unit):
+        return []
+    (west, south), (east, north) = places.min(axis=0).tolist(), places.max(axis=0).tolist()
+    rectangle = EARTH_RADIUS_METRES**2 * (east - west) * (math.sin(north) - math.sin(south)) / 1e4 / hectares_in(unit)
+    if not 0 < ROOM * rectangle < area:
+        return []
+    text = Notice(
+        "The total area is %(times)s times that of the rectangle around all plots. Is it really in %(unit)s? "
+        "SEPAL, for one, often gives m² or pixels.",
+        times=round(area / rectangle),
+        unit=unit,
+    )
+    return [text]
+
+
+def twins_among(places: Floats) -> list[int]:
+    """The rows that repeat an earlier one's place."""
+    lons, lats = np.round(places * 10**DECIMALS).T
+    spots = pd.Series(lons * 10 ** (DECIMALS + 3) + lats).dropna()
+    return spots.index[spots.duplicated()].tolist()
+
+
+def twin_doubts(keys: Sequence[str], places: Floats) -> list[Notice]:
+    """Two projects of another tool may give the same plot two ids."""
+    if not (twins := twins_among(places)):
+        return []
+    text = Notice(
+        "These plots lie at the very place of another, and count as further plots: %(plots)s. If they are second "
+        "readings, import them under the same ids, or the intervals are too narrow.",
+        plots=listed((keys[at] for at in twins), 5),
+    )
+    return [text]
+
+
+def allocation_doubts(strata: Sequence[str | None], sizes: Mapping[str, float]) -> list[Notice]:
+    """For plots that are said to have had equal chances."""
+    counts, total = Counter(strata), sum(sizes.values())
+    chances = {name: bdtrc(counts[name] - 1, len(strata), size / total) for name, size in sizes.items() if counts[name]}
+    if not chances or chances[crowded := min(chances, key=chances.__getitem__)] * len(sizes) >= FALSE_ALARMS:
+        return []
+    text = Notice(
+        "Stratum “%(stratum)s” has far more plots than its size would give it by chance. If the plots were drawn "
+        "stratum by stratum, these areas are wrong: choose “Stratified random”.",
+        stratum=crowded,
+    )
+    return [text]
