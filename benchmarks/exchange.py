@@ -81,7 +81,7 @@ def with_sbae(step: str) -> None:
 
 
 def compare(plots: int, points: int, rounds: int) -> None:
-    """Each round has a new site, and times pandas just before sbae, since a shared machine's speed drifts."""
+    """Each round has a new site, and times pandas just before and after sbae, since a shared machine's speed drifts."""
     ratios: dict[str, list[float]] = {"import": [], "export": []}
     with tempfile.TemporaryDirectory() as name:
         write_export((folder := Path(name)) / "export.csv", plots, points)
@@ -90,13 +90,14 @@ def compare(plots: int, points: int, rounds: int) -> None:
         os.environ.update(SBAE_HOME=str(home), DJANGO_SETTINGS_MODULE="sbae_web.settings", PYTHONPATH=str(Path.cwd()))
         for _ in range(rounds):
             for step, found in ratios.items():
-                (_, their_memory, theirs), (_, memory, ours) = (
-                    run([*me, "--only", who, step], folder) for who in ("pandas", "sbae")
+                before, (_, memory, ours), after = (
+                    run([*me, "--only", who, step], folder) for who in ("pandas", "sbae", "pandas")
                 )
-                found.append(float(ours) / float(theirs))
+                theirs = (float(before[2]) + float(after[2])) / 2
+                found.append(float(ours) / theirs)
                 print(
-                    f"{step}: {float(ours):.1f} s, {memory:.0f} MB; pandas {float(theirs):.1f} s, "
-                    f"{their_memory:.0f} MB; {found[-1]:.1f} times",
+                    f"{step}: {float(ours):.1f} s, {memory:.0f} MB; pandas {theirs:.1f} s, "
+                    f"{before[1]:.0f} MB; {found[-1]:.1f} times",
                     flush=True,
                 )
             with next((home / "exports").iterdir()).open("rb") as file:

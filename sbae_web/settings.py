@@ -101,13 +101,15 @@ if database_url := os.environ.get("DATABASE_URL"):
     DATABASES["default"] = dj_database_url.parse(database_url)
 DATABASES["default"].update(CONN_MAX_AGE=600, CONN_HEALTH_CHECKS=True)
 if DATABASES["default"]["ENGINE"].endswith("sqlite3"):
-    # Writers queue at BEGIN instead of failing midway, and an acknowledged label has reached the disk.
+    # An acknowledged label has reached the disk, and the log does not stay as long as the largest import.
+    _pragmas = ["journal_mode=WAL", "synchronous=FULL", "cache_size=-16000", "journal_size_limit=64000000"]
+    # To undo a statement of many rows SQLite copies pages, which in a file are most of a large import's writes.
+    _pragmas += ["temp_store=MEMORY"]
+    # Writers queue at BEGIN instead of failing midway.
     DATABASES["default"]["OPTIONS"] = {
         "transaction_mode": "IMMEDIATE",
         "timeout": 30,
-        "init_command": "PRAGMA journal_mode=WAL; PRAGMA synchronous=FULL; PRAGMA cache_size=-16000;"
-        # Or the log stays as long as the largest import.
-        "PRAGMA journal_size_limit=64000000",
+        "init_command": "; ".join(f"PRAGMA {pragma}" for pragma in _pragmas),
     }
 elif DATABASES["default"]["ENGINE"].endswith("postgresql"):
     DATABASES["default"]["ENGINE"] = "sbae_web.common.postgresql"

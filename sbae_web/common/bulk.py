@@ -121,7 +121,7 @@ def _sqlite_inserts(model: type[Model], columns: dict[Field, Sequence[Any]]) -> 
     table, names = _quoted(model, [*shared, *own])
     once = list(chain.from_iterable(map(for_driver, shared, shared.values())))
     rows = list(zip(*map(for_driver, own, own.values()), strict=True))
-    # With FAIL, SQLite keeps no copy of the pages for undoing the one statement. The transaction undoes it.
+    # With FAIL, SQLite need not be ready to undo the one statement. The transaction undoes it.
     start = f"INSERT OR FAIL INTO {table} ({', '.join(names)}) SELECT {'?, ' * len(shared)}* FROM"
     marks = f"({', '.join('?' * len(own))})"
     for some in chunks(rows, (SQLITE_VALUES - len(shared)) // len(own)):

@@ -49,7 +49,10 @@ class Column:
         return self.values.array if isinstance(self.values, Texts) else np.array(self.values, dtype=object)
 
     def cells(self, rows: Ints | slice = slice(None)) -> list[str]:
-        return self._array[self.codes[rows]].tolist()
+        codes = self.codes[rows]
+        # Picking packed texts one by one copies each.
+        is_run = isinstance(self.values, Texts) and len(codes) and (np.diff(codes) == 1).all()
+        return self._array[slice(int(codes[0]), int(codes[-1]) + 1) if is_run else codes].tolist()
 
     def holds(self, test: Callable[[str], object]) -> Flags:
         passed = np.fromiter(map(bool, map(test, self.values)), dtype=bool, count=len(self.values))

@@ -58,7 +58,7 @@ class BatchStore:
         self.authors: dict[str, Labeller] = {}
 
     def store(self, readings: Sequence[Reading]) -> None:
-        if names := {reading.author for reading in readings if not reading.is_empty} - set(self.authors):
+        if names := {each.author for each in readings if each.author not in self.authors and not each.is_empty}:
             self.authors |= _labellers(self.batch.project, names)
         slots = _slots_of({reading.plot_id for reading in readings})
         taken = list(filter(None, (self._take(reading, slots[reading.plot_id]) for reading in readings)))

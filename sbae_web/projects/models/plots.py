@@ -1,3 +1,5 @@
+from operator import itemgetter
+
 from django.db import models
 from django.utils.translation import gettext_lazy as _
 
@@ -83,7 +85,7 @@ class Plot(models.Model):
         return self.key
 
     def update_mappable(self) -> None:
-        self.mappable = self.lon is not None and all(lon is not None for _, lon, _ in self.own_points or ())
+        self.mappable = self.lon is not None and None not in map(itemgetter(1), self.own_points or ())
 
     def leave_sample(self) -> None:
         """Forget all that a mistaken file may have said. Only the id stays, for the history."""
