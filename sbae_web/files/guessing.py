@@ -161,7 +161,8 @@ def guess_labels(table: Table, roles: dict[str, str]) -> list[str]:
 
 def _transitions(columns: list[Column]) -> str:
     """Not those that were asked only of some points, such as the forest's, since the rest would drop out unseen."""
-    fullest = max((column.filled().sum() for column in columns if len(column.values) > 1), default=0)
+    questions = [column for column in columns if any(_promise(column.name)) and not _is_of_map(column.name)]
+    fullest = max((column.filled().sum() for column in questions), default=0)
     for column in columns:
         if holds_transitions(column.values) and column.filled().sum() >= NEARLY_ALL * fullest:
             return column.name

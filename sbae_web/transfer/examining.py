@@ -77,7 +77,7 @@ class Examination:
                 found["dialect"] = stored(found["dialect"])
                 seen.note_columns(table)
                 notes = self._table(seen, table)
-                seen.note_maps(table)
+                seen.note_plot_columns(table)
         except InputError as error:
             file.kind = file.kind or SKIP
             return found | {"faults": [stored(fault) for fault in error.notices]}

@@ -39,10 +39,12 @@ class Seen:
     def note_columns(self, table: Table) -> None:
         self.names, self.is_own_labels = table.names, dialect_of(table) == OWN_LABELS
         self.has_shares = bool(guessing.share_questions(table))
-        self.uploaded_id = guessing.column_named(table, "pl_plotid")
 
-    def note_maps(self, table: Table) -> None:
-        file = self.file
+    def note_plot_columns(self, table: Table) -> None:
+        """Once `keys` are known."""
+        file, uploaded = self.file, guessing.column_named(table, "pl_plotid")
+        if uploaded and len(table.column(uploaded).values) == len(self.keys) and table.column(uploaded).filled().all():
+            self.uploaded_id = uploaded
         if file.kind in (PLOTS, LABELS) and not file.roles.get("stratum"):
             for column in guessing.map_columns(table, [*file.roles.values(), *file.labels * (file.kind == LABELS)]):
                 # A column that varies within a plot is no stratum.

@@ -26,7 +26,7 @@ def table(tmp_path):
         ('Forest in 2021,"1,0","1,1"', ["Yes,0,1", "No,1,0"], ["Forest in 2021"]),
         ("Visible_strata,Mixed?", ["Intact,yes", "Degraded,no"], ["Visible_strata"]),
         ("Forest?,Trend", ["Yes,Stable forest", "Yes,Forest to crop", "No,"], ["Forest?"]),
-        ("Sure?,Trend", ["Yes,Stable forest", "No,Forest to crop"], ["Trend (from)", "Trend (to)"]),
+        ("Zone,Trend", ["N,Stable forest", "S,Forest to crop", "S,"], ["Trend (from)", "Trend (to)"]),
     ],
 )
 def test_the_labels_that_are_proposed(table, questions, answers, labels):

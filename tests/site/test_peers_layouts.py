@@ -129,6 +129,14 @@ def test_two_older_projects_of_the_same_plots_are_matched_by_the_uploaded_id(tea
     assert "count as further plots" in team.get("ali", "estimate", estimate(team).number).text
 
 
+def test_an_uploaded_id_that_plots_share_is_not_proposed(team):
+    files = {
+        f"{who}.csv": older_export(first, who, "no").replace(",2,no", ",1,no")
+        for first, who in ((100, "a"), (200, "b"))
+    }
+    assert proposed(team.drop(files)).roles["plot"] == "plot_id"
+
+
 def test_one_date_has_no_agreement_on_change(team):
     team.adopt({"a.csv": older_export(100, "a", "no"), "b.csv": older_export(200, "b", "yes")})
     sections = team.get("sam", "agreement").context["sections"]
