@@ -41,7 +41,8 @@ class Dialect:
     prefixed: bool = False
 
 
-CEO_PEOPLE, CEO_TIMES = ("email", "user_id"), ("collection_time", "analysis_duration", "flagged")
+# A recent export may name nobody.
+CEO_PEOPLE, CEO_TIMES = ("email", "user_id", "used_geodash"), ("collection_time", "analysis_duration", "flagged")
 SEPAL_POINTS = Dialect(Notice("SEPAL points"), (("map_code",), LON_NAMES, LAT_NAMES))
 OWN_LABELS = Dialect(
     Notice("Labels exported by sbae"), (("plot_id",), ("point_id",), ("flag_reason", "labelled_by"), ("saved", PART))

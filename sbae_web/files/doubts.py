@@ -1,12 +1,10 @@
 """Signs that a sample is not what it is said to be. None is proof, so each is only a warning."""
 
 import math
-from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 
 import numpy as np
 import pandas as pd
-from scipy.special import bdtrc
 
 from estimation.arrays import Floats
 from estimation.notices import Notice, listed
@@ -17,8 +15,6 @@ EARTH_RADIUS_METRES = 6_371_007
 ENOUGH_PLOTS, ROOM = 30, 3
 # Of a degree: about a metre.
 DECIMALS = 5
-# How often a true simple random sample is doubted, at most.
-FALSE_ALARMS = 1e-4
 
 
 def area_doubts(area: float, unit: str, places: Floats) -> list[Notice]:
@@ -51,22 +47,8 @@ def twin_doubts(keys: Sequence[str], places: Floats) -> list[Notice]:
     if not (twins := twins_among(places)):
         return []
     text = Notice(
-        "These plots lie at the very place of another, and count as further plots: %(plots)s. If they are second "
-        "readings, import them under the same ids, or the intervals are too narrow.",
+        "Some plots lie at the very place of another, and count as further plots. If they are second readings, import "
+        "them under the same ids, or the intervals are too narrow. Their ids: %(plots)s.",
         plots=listed((keys[at] for at in twins), 5),
-    )
-    return [text]
-
-
-def allocation_doubts(strata: Sequence[str | None], sizes: Mapping[str, float]) -> list[Notice]:
-    """For plots that are said to have had equal chances."""
-    counts, total = Counter(strata), sum(sizes.values())
-    chances = {name: bdtrc(counts[name] - 1, len(strata), size / total) for name, size in sizes.items() if counts[name]}
-    if not chances or chances[crowded := min(chances, key=chances.__getitem__)] * len(sizes) >= FALSE_ALARMS:
-        return []
-    text = Notice(
-        "Stratum “%(stratum)s” has far more plots than its size would give it by chance. If the plots were drawn "
-        "stratum by stratum, these areas are wrong: choose “Stratified random”.",
-        stratum=crowded,
     )
     return [text]

@@ -13,7 +13,7 @@ from estimation.notices import InputError, Notice, listed
 from qaqc import Options
 from sbae_web.audit.study import Settings, as_domains
 from sbae_web.files.dates import decimal_year
-from sbae_web.files.doubts import allocation_doubts, area_doubts, twin_doubts
+from sbae_web.files.doubts import area_doubts, twin_doubts
 from sbae_web.files.units import hectares_in, same_unit
 from sbae_web.labelling.loading import LoadedLabels, load_labels
 from sbae_web.labelling.models import Assignment
@@ -107,8 +107,6 @@ class Gathering:
                     "Its areas or intervals may be wrong."
                 )
             )
-        elif not design.uses_strata and sizes:
-            self.warnings += allocation_doubts(sample.stratum_names, sample.sizes)
         options = Options(
             activities=self.activities,
             years=[decimal_year(date.label) for date in self.dates],

@@ -1,7 +1,7 @@
 import numpy as np
 from pyproj import Geod
 
-from sbae_web.files.doubts import allocation_doubts, area_doubts, twins_among
+from sbae_web.files.doubts import area_doubts, twins_among
 
 
 def test_the_rectangle_has_the_area_that_a_geodesic_library_gives():
@@ -15,10 +15,3 @@ def test_the_rectangle_has_the_area_that_a_geodesic_library_gives():
 def test_twins_lie_within_a_metre_and_unknown_places_are_none():
     places = [(20, 5), (np.nan, np.nan), (5, 20), (20.0001, 5), (np.nan, np.nan), (20.000001, 5), (-20, 5), (20, -5)]
     assert twins_among(np.array(places)) == [5]
-
-
-def test_simple_random_samples_are_hardly_ever_doubted_and_equal_allocation_is():
-    sizes, random = {"loss": 0.2, "gain": 1, "forest": 58.8, "other": 40}, np.random.default_rng(0)
-    samples = (random.choice(list(sizes), 100, p=np.array([*sizes.values()]) / 100).tolist() for _ in range(2000))
-    assert sum(bool(allocation_doubts(sample, sizes)) for sample in samples) <= 1
-    assert allocation_doubts(list(sizes) * 10, sizes)[0].values == {"stratum": "loss"}

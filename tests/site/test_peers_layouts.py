@@ -124,7 +124,7 @@ def test_two_older_projects_of_the_same_plots_are_matched_by_the_uploaded_id(tea
     page = team.drop({"a.csv": older_export(100, "a", "no"), "b.csv": older_export(200, "b", "yes")})
     assert [page.context["findings"][name] for name in ("plots", "duplicated")] == [3, 3]
     page = team.answer(page, create="", **{"0_plot": "plot_id", "1_plot": "plot_id"})
-    assert "count as further plots: 200, 201, 202." in page.text
+    assert "Their ids: 200, 201, 202." in page.text
     team.answer(page, create="")
     assert "count as further plots" in team.get("ali", "estimate", estimate(team).number).text
 
@@ -156,10 +156,12 @@ def test_unvisited_plots_of_a_plot_export_keep_its_design(team, order):
 
 
 def test_a_plot_export_is_left_out_beside_its_sample_export(team):
-    samples = "plotid,sampleid,lon,lat,flagged,Use 2020\n1,1,20,5,false,F\n1,2,20.0001,5,false,C\n2,3,21,5,false,\n"
+    samples = "plotid,sampleid,lon,lat,used_geodash,flagged,Use 2020\n"
+    samples += "1,1,20,5,false,false,F\n1,2,20.0001,5,false,false,C\n2,3,21,5,false,false,\n"
     page = team.drop({"plots.csv": PLOT_EXPORT.format("shape,size_m"), "samples.csv": samples})
     assert (proposed(page).kind, page.context["findings"]["interpretations"]) == ("skip", 1)
     assert "would count each reading twice" in page.text
+    assert "Collect Earth Online, sample export" in page.text
 
 
 @pytest.mark.parametrize("places", [("lon,lat", "2{},5"), ("a,b", "{},")], ids=["located", "not located"])
@@ -180,4 +182,4 @@ def test_a_question_named_like_a_column_of_the_layout_goes_out_beside_it(team):
 
 def test_a_stratified_sample_taken_for_a_simple_one_is_queried_in_the_estimate(team):
     team.adopt({"collected.csv": COLLECTED, "areas.csv": areas()}, date_0="2016", design="srs")
-    assert "“Loss” has far more plots" in team.get("ali", "estimate", estimate(team).number).text
+    assert "far more plots than their area explains" in team.get("ali", "estimate", estimate(team).number).text
