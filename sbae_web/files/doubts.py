@@ -42,13 +42,16 @@ def twins_among(places: Floats) -> list[int]:
     return spots.index[spots.duplicated()].tolist()
 
 
-def twin_doubts(keys: Sequence[str], places: Floats) -> list[Notice]:
-    """Two projects of another tool may give the same plot two ids."""
+def twin_doubts(places: Floats, keys: Sequence[str] = ()) -> list[Notice]:
+    """Two projects of another tool may give the same plot two ids.
+
+    An estimate gives no `keys`, since its warnings also go into the anonymous bundle.
+    """
     if not (twins := twins_among(places)):
         return []
     text = Notice(
-        "Some plots lie at the very place of another, and count as further plots. If they are second readings, import "
-        "them under the same ids, or the intervals are too narrow. Their ids: %(plots)s.",
-        plots=listed((keys[at] for at in twins), 5),
+        "Plots that lie at the very place of another, and count as further plots: %(count)s. If they are second "
+        "readings, import them under the same ids, or the intervals are too narrow.",
+        count=len(twins),
     )
-    return [text]
+    return [text, Notice("Their ids: %(plots)s.", plots=listed(keys[at] for at in twins))] if keys else [text]

@@ -94,7 +94,7 @@ class Gathering:
                 area=f"{area:.0f}",
             )
             self.warnings.append(text)
-        self.warnings += area_doubts(area, unit, sample.places) + twin_doubts(sample.keys, sample.places)
+        self.warnings += area_doubts(area, unit, sample.places) + twin_doubts(sample.places)
         sizes, second = [], self._post_stratum_sizes(area) if wishes.post_strata else []
         if second and design == DesignKind.POST_STRATIFIED:
             sizes, second, self.plots["stratum"] = second, [], self.plots.pop("post_stratum")

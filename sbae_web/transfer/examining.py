@@ -180,7 +180,7 @@ class Examination:
         if not seen.keys:
             return []
         is_last = seen is [each for each in self.seen if each.keys][-1]
-        return self._doubts_about_strata(seen) + (twin_doubts(self.keys, self.places) if is_last else [])
+        return self._doubts_about_strata(seen) + (twin_doubts(self.places, self.keys) if is_last else [])
 
     def _doubts_about_strata(self, seen: Seen) -> list[Notice]:
         uses_strata = DesignKind(self.plan.design).uses_strata

@@ -126,7 +126,8 @@ def test_two_older_projects_of_the_same_plots_are_matched_by_the_uploaded_id(tea
     page = team.answer(page, create="", **{"0_plot": "plot_id", "1_plot": "plot_id"})
     assert "Their ids: 200, 201, 202." in page.text
     team.answer(page, create="")
-    assert "count as further plots" in team.get("ali", "estimate", estimate(team).number).text
+    report = team.get("ali", "estimate", estimate(team).number).text
+    assert ("count as further plots: 3." in report, "200, 201" in report) == (True, False)
 
 
 def test_an_uploaded_id_that_plots_share_is_not_proposed(team):
