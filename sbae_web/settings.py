@@ -101,10 +101,16 @@ if database_url := os.environ.get("DATABASE_URL"):
     DATABASES["default"] = dj_database_url.parse(database_url)
 DATABASES["default"].update(CONN_MAX_AGE=600, CONN_HEALTH_CHECKS=True)
 if DATABASES["default"]["ENGINE"].endswith("sqlite3"):
-    # An acknowledged label has reached the disk, and the log does not stay as long as the largest import.
-    _pragmas = ["journal_mode=WAL", "synchronous=FULL", "cache_size=-16000", "journal_size_limit=64000000"]
-    # To undo a statement of many rows SQLite copies pages, which in a file are most of a large import's writes.
-    _pragmas += ["temp_store=MEMORY"]
+    _pragmas = [
+        "journal_mode=WAL",
+        # An acknowledged label has reached the disk.
+        "synchronous=FULL",
+        "cache_size=-16000",
+        # Or the log stays as long as the largest import.
+        "journal_size_limit=64000000",
+        # To undo a statement of many rows SQLite copies pages, which in a file are most of a large import's writes.
+        "temp_store=MEMORY",
+    ]
     # Writers queue at BEGIN instead of failing midway.
     DATABASES["default"]["OPTIONS"] = {
         "transaction_mode": "IMMEDIATE",

@@ -2,7 +2,7 @@
 
 import itertools
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -10,6 +10,7 @@ from typing import Any
 from django.db.models import Q, QuerySet
 
 from sbae_web.common.batches import chunks
+from sbae_web.files.progress import Progress
 from sbae_web.files.writers import Chunk, Sheet
 from sbae_web.labelling.models import Assignment, Interpretation
 from sbae_web.labelling.packing import PointLabels, cells_at
@@ -27,7 +28,7 @@ class Source:
     """With `everything`, also gold plots and revisions that do not stand. Labels saved later are left out."""
 
     project: Project
-    progress: Callable[[float], None]
+    progress: Progress
     everything: bool = False
 
     def __post_init__(self) -> None:

@@ -82,8 +82,7 @@ class Placing:
             if plot.attributes.setdefault(name, cell) != cell:
                 for reading in entry.readings:
                     reading.extras[name] = cell
-        may_match = plot.own_points or (len(entry.readings) > 1 and not self.points_are_grid)
-        if may_match and not self.file.is_shares:
+        if not self.file.is_shares and (plot.own_points or not self.points_are_grid):
             self._match_places(plot, entry)
         points: dict[str, Place] = {}
         for reading in entry.readings:

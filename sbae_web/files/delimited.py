@@ -4,7 +4,7 @@ import codecs
 import csv
 import os
 import re
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from itertools import islice, zip_longest
 from pathlib import Path
@@ -19,6 +19,7 @@ from sbae_web.files.assembling import Cells, assembled, cells_of
 from sbae_web.files.headers import HEAD_ROWS, fit, header_row
 from sbae_web.files.limits import refuse_shape
 from sbae_web.files.previews import ROWS as SHOWN_ROWS
+from sbae_web.files.progress import Progress
 from sbae_web.files.tables import A_POINT, SHAPE, Table
 from sbae_web.files.text import header_key
 from sbae_web.files.texts import as_strings
@@ -43,8 +44,17 @@ def read_text(
     keys: set[str],
     stated_encoding: str | None,
     head: int | None,
-    progress: Callable[[float], None] | None,
+    progress: Progress,
 ) -> Table:
+    encoding, lines, notes = _encoding(path, name, stated_encoding)
+    heads = {delimiter: _head(path, encoding, delimiter) for delimiter in DELIMITERS}
+    delimiter = max(heads, key=lambda candidate: fit(heads[candidate], keys))
+    start = header_row(heads[delimiter], keys, name)
+    header = heads[delimiter][start]
+    # One spare column catches a row that is too long, which pandas lets pass at the start of a chunk.
+    width = max(len(row) for row in heads[delimiter][start:]) + 1
+    refuse_shape(name, columns=width - 1)
+
     def parsed(widths: dict[int, int]) -> Table:
         with path.open(encoding=encoding, newline="") as file:
             list(islice(csv.reader(file, delimiter=delimiter, skipinitialspace=True), start + 1))
@@ -66,21 +76,12 @@ def read_text(
 
     def watched(chunks: Iterable[pd.DataFrame], file: TextIO) -> Iterator[Cells]:
         for chunk in chunks:
-            if progress:
-                progress(os.lseek(file.fileno(), 0, os.SEEK_CUR) / path.stat().st_size)
+            progress(os.lseek(file.fileno(), 0, os.SEEK_CUR) / path.stat().st_size)
             columns = cells_of(chunk)
             if any(map(_may_be_cut, columns)):
                 raise _CellTooWide
             yield _without_repeated_places(columns, header, is_first=0 in chunk.index)
 
-    encoding, lines, notes = _encoding(path, name, stated_encoding)
-    heads = {delimiter: _head(path, encoding, delimiter) for delimiter in DELIMITERS}
-    delimiter = max(heads, key=lambda candidate: fit(heads[candidate], keys))
-    start = header_row(heads[delimiter], keys, name)
-    header = heads[delimiter][start]
-    # One spare column catches a row that is too long, which pandas lets pass at the start of a chunk.
-    width = max(len(row) for row in heads[delimiter][start:]) + 1
-    refuse_shape(name, columns=width - 1)
     is_long = head is None and lines > MANY_LINES
     try:
         try:

@@ -15,8 +15,8 @@ from sbae_web.files.columns import Column
 from sbae_web.files.label_sources import columns_behind
 from sbae_web.files.labels import LabelColumns, LabelRows, read_labels
 from sbae_web.files.limits import MAX_POINTS, refuse_plot_count
-from sbae_web.files.plots import PLOTS_AT_ONCE, one_per_plot, read_coordinates, refuse_long, refuse_shared_columns
-from sbae_web.files.progress import Progress, counted, unwatched
+from sbae_web.files.plots import in_pieces, one_per_plot, read_coordinates, refuse_long, refuse_shared_columns
+from sbae_web.files.progress import Progress, unwatched
 from sbae_web.files.shares import in_parts, share_columns
 from sbae_web.files.side_columns import SideColumns, is_constant, texts_at
 from sbae_web.files.tables import Table
@@ -104,12 +104,10 @@ class LabelFile:
         labels = self.labels
         by_id = self.point.natural_ranks()[self.point.codes] if self.point else labels.point
         order = np.lexsort([by_id, labels.interpretation, self.rows.plot.codes]).astype(np.int32)
-        ends = np.cumsum(np.bincount(self.rows.plot.codes))
-        cuts = [0, *ends[PLOTS_AT_ONCE - 1 : -1 : PLOTS_AT_ONCE].tolist(), len(order)]
         steady = {column.name for column in self.side.of_reading if is_constant(column, labels.interpretation)}
         del by_id
-        for start, end in counted([*pairwise(cuts)], progress):
-            yield self._piece(order[start:end], steady)
+        for rows in in_pieces(order, self.rows.plot.codes, progress):
+            yield self._piece(rows, steady)
 
     def _piece(self, rows: Ints, steady: set[str]) -> list[FilePlot]:
         labels, side = self.labels, self.side

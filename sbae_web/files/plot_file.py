@@ -12,15 +12,15 @@ from estimation.notices import Notice, all_checked
 from sbae_web.files.columns import Column
 from sbae_web.files.limits import MAX_POINTS, refuse_plot_count
 from sbae_web.files.plots import (
-    PLOTS_AT_ONCE,
     centre_of,
+    in_pieces,
     one_per_plot,
     read_coordinates,
     read_ids,
     refuse_long,
     refuse_shared_columns,
 )
-from sbae_web.files.progress import Progress, counted, unwatched
+from sbae_web.files.progress import Progress, unwatched
 from sbae_web.files.side_columns import is_about_place, is_constant, texts_at
 from sbae_web.files.tables import OUTLINE, Table
 
@@ -85,10 +85,8 @@ class PlotFile:
     def pieces(self, progress: Progress = unwatched) -> Iterator[list[PlotRow]]:
         by_id = [self.point.natural_ranks()[self.point.codes]] if self.point else []
         order = np.lexsort([*by_id, self.is_point, self.ids.codes])
-        ends = np.cumsum(np.bincount(self.ids.codes))
-        cuts = [0, *ends[PLOTS_AT_ONCE - 1 : -1 : PLOTS_AT_ONCE].tolist(), len(order)]
-        for start, end in counted([*pairwise(cuts)], progress):
-            yield list(self._piece(order[start:end]))
+        for rows in in_pieces(order, self.ids.codes, progress):
+            yield list(self._piece(rows))
 
     def _piece(self, rows: Ints) -> Iterator[PlotRow]:
         starts = np.sort(first_positions(combine(self.ids.codes[rows])))

@@ -1,7 +1,7 @@
 """Reads plot ids, locations and attributes."""
 
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -11,6 +11,7 @@ from estimation.arrays import Floats, Ints, first_positions
 from estimation.notices import InputError, Notice, all_checked
 from sbae_web.files.columns import Column
 from sbae_web.files.numbers import read_numbers
+from sbae_web.files.progress import Progress
 from sbae_web.files.tables import PLOT_NAMES, PROJECTION_NAMES, SHAPE, Table
 from sbae_web.files.text import name_key
 
@@ -21,6 +22,15 @@ IN_DEGREES = {"", "4326", "epsg:4326", "wgs84", "wgs 84"}
 # Countries use a projection some way past the area that it was made for.
 REACH = 15
 WKT_POINT = re.compile(r"POINT ?\((-?\d+\.?\d*) (-?\d+\.?\d*)\)")
+
+
+def in_pieces(order: Ints, plots: Ints, progress: Progress) -> Iterator[Ints]:
+    """The rows of a few whole plots at a time. `order` sorts the rows by `plots`."""
+    ends = np.cumsum(np.bincount(plots))
+    pieces = np.split(order, ends[PLOTS_AT_ONCE - 1 : -1 : PLOTS_AT_ONCE])
+    for done, rows in enumerate(pieces, 1):
+        yield rows
+        progress(done / len(pieces))
 
 
 def read_ids(column: Column) -> Column:

@@ -4,7 +4,7 @@ import shutil
 import tempfile
 import zipfile
 import zlib
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import NamedTuple
@@ -15,6 +15,7 @@ from estimation.notices import InputError, Notice
 from sbae_web.files import limits
 from sbae_web.files.assembling import without_filler
 from sbae_web.files.delimited import not_a_table, read_text
+from sbae_web.files.progress import Progress, unwatched
 from sbae_web.files.tables import PLOT_NAMES, STRATUM_NAMES, Table
 from sbae_web.files.text import header_key
 from sbae_web.files.workbooks import read_workbook
@@ -40,7 +41,7 @@ class ReadOptions:
     encoding: str | None = None
     decimal_mark: str | None = None
     head: int | None = None
-    progress: Callable[[float], None] | None = None
+    progress: Progress = unwatched
 
 
 def read_table(

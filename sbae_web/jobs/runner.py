@@ -15,6 +15,7 @@ from django.utils.module_loading import autodiscover_modules
 from estimation.notices import InputError, Notice
 from sbae_web.common.notices import stored
 from sbae_web.common.outages import is_disk_full
+from sbae_web.files.progress import Progress
 from sbae_web.jobs.models import Job
 from sbae_web.projects.changes import acting_as
 from sbae_web.projects.models import Project
@@ -40,7 +41,7 @@ class Attempt:
         assert self.job.project is not None
         return self.job.project
 
-    def part(self, start: int, end: int, step: Notice) -> Callable[[float], None]:
+    def part(self, start: int, end: int, step: Notice) -> Progress:
         """What to tell of the share that is done of a long step."""
         self.report(start, step)
         told = (start, int(time.monotonic()))

@@ -4,7 +4,6 @@ import hashlib
 import json
 import shutil
 import tempfile
-from collections.abc import Callable
 from contextlib import suppress
 from pathlib import Path
 
@@ -12,6 +11,7 @@ from django.conf import settings
 
 from estimation.notices import Notice
 from sbae_web import __version__
+from sbae_web.files.progress import Progress, unwatched
 from sbae_web.files.simulator.preparing import Prepared, prepare
 from sbae_web.simulator.models import Landscape
 
@@ -23,7 +23,7 @@ def folder_of(landscape: Landscape) -> Path:
     return Path(settings.SBAE_HOME, "landscapes", digest[:32])
 
 
-def build(landscape: Landscape, notes: list[Notice], progress: Callable[[float], None] = lambda _share: None) -> None:
+def build(landscape: Landscape, notes: list[Notice], progress: Progress = unwatched) -> None:
     folder, prepared = folder_of(landscape), prepare(landscape.inputs(), notes, progress)
     folder.parent.mkdir(exist_ok=True)
     draft = Path(tempfile.mkdtemp(dir=folder.parent))

@@ -1,7 +1,7 @@
 """What is to be made of some files: proposed by us, and corrected by the user."""
 
 from collections import defaultdict
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any, Self
@@ -16,6 +16,7 @@ from sbae_web.files.label_sources import SIDES
 from sbae_web.files.label_years import other_years
 from sbae_web.files.labels import LabelColumns
 from sbae_web.files.plot_file import PlotFile
+from sbae_web.files.progress import Progress, unwatched
 from sbae_web.files.reader import ReadOptions, read_table
 from sbae_web.files.shares import share_columns
 from sbae_web.files.tables import LAT_NAMES, LON_NAMES, Table
@@ -38,7 +39,7 @@ class FilePlan:
     are_areas: bool = True
     date: str = ""
 
-    def table(self, path: Path, progress: Callable[[float], None] | None = None) -> Table:
+    def table(self, path: Path, progress: Progress = unwatched) -> Table:
         options = ReadOptions(encoding=self.encoding or None, progress=progress)
         expected = (*LON_NAMES, *LAT_NAMES, *strata.SIZE_WORDS)
         return with_ids(read_table(path, name=self.name, expected=expected, options=options))

@@ -108,8 +108,7 @@ def test_a_job_that_is_storing_counts_as_alive_for_as_long_as_its_gauge_moves(jo
 def test_every_kind_of_import_tells_how_much_is_stored(team, monkeypatch):
     shown = []
     monkeypatch.setattr(Gauge, "show", lambda _gauge, percent: shown.append(percent) or True)
-    for module in ("plot_file", "label_file"):
-        monkeypatch.setattr(f"sbae_web.files.{module}.PLOTS_AT_ONCE", 2)
+    monkeypatch.setattr("sbae_web.files.plots.PLOTS_AT_ONCE", 2)
     labels = "id,lon,lat,2018,2024\n" + "".join(f"{number},10.5,1.5,forest,other\n" for number in range(6))
     team.upload("plots", labels)
     team.upload("labels", labels)

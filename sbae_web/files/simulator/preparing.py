@@ -1,7 +1,6 @@
 """Brings the layers onto one grid, and keeps the result in a folder that several workers can read at once."""
 
 import json
-from collections.abc import Callable
 from dataclasses import asdict, dataclass
 from pathlib import Path
 from typing import Any, Self
@@ -15,6 +14,7 @@ from estimation.notices import InputError, Notice, listed
 from estimation.simulation import Landscape, levelling_distance, semivariogram
 from estimation.simulation.landscape import list_by_stratum
 from estimation.simulation.prediction import fill_gaps
+from sbae_web.files.progress import Progress, unwatched
 from sbae_web.files.reader import Source
 from sbae_web.files.simulator.access import minutes_from_roads, slopes_of
 from sbae_web.files.simulator.grid import SLIVERS, Grid
@@ -80,7 +80,7 @@ class Prepared:
             file.write(np.where(pixels["ground"] > 0, pixels["value"], np.nan), 1)
 
 
-def prepare(inputs: Inputs, notes: list[Notice], progress: Callable[[float], None] = lambda _share: None) -> Prepared:
+def prepare(inputs: Inputs, notes: list[Notice], progress: Progress = unwatched) -> Prepared:
     inputs.check()
     files = inputs.files
     # The map of classes is the region, whatever the other layers cover.
